@@ -1,0 +1,1 @@
+"""Code generators: bytecode for the VM, and LLVM IR for the host."""

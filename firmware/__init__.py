@@ -1,0 +1,1 @@
+"""The VM's ports, and their built images."""

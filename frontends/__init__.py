@@ -1,0 +1,46 @@
+"""The languages. Each is a package with `lower(sources, options) -> Module`.
+
+`lower` raises CompileError at the first mistake. A package whose programs are generated from
+another form also has `expand(sources, options) -> str`, which gives the plain source.
+"""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from polyc.support.diagnostics import Warnings
+
+
+@dataclass(frozen=True)
+class Language:
+    name: str
+    """Also the name of its package and of its default pin maps."""
+    title: str
+    extensions: tuple[str, ...]
+    joins_files: bool = False
+    """Whether a program may be several files."""
+
+
+LANGUAGES = {
+    language.name: language
+    for language in (
+        Language("logo", "PIC Logo", (".logo", ".pl"), joins_files=True),
+        Language("ic", "immediate C", (".ic", ".ica"), joins_files=True),
+        Language("utile", "uTile", (".utl",)),
+        Language("mcl", "Macro Control", (".mac",)),
+        Language("innobasic", "innoBASIC", (".inb",)),
+    )
+}
+
+
+@dataclass
+class Options:
+    include_folders: list[Path] = field(default_factory=list)
+    defines: dict[str, str] = field(default_factory=dict)
+    """The macros of `-D`."""
+    parameters: dict[str, str] = field(default_factory=dict)
+    """The macros of iCa's `-P`."""
+    has_pic_registers: bool = False
+    """The program will run on a PIC16F87x, where register numbers are the chip's own."""
+    reserved_registers: frozenset[int] = frozenset()
+    """Those of them that hold the VM's own state."""
+    warnings: Warnings = field(default_factory=Warnings)

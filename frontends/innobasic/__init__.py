@@ -1,0 +1,1 @@
+"""The innobasic front end."""

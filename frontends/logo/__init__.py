@@ -1,0 +1,1 @@
+"""The logo front end."""

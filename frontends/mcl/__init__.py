@@ -1,0 +1,1 @@
+"""The mcl front end."""

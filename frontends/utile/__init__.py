@@ -1,0 +1,1 @@
+"""The utile front end."""

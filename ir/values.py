@@ -1,0 +1,103 @@
+"""Types, and the values that no instruction computes."""
+
+from __future__ import annotations
+
+import math
+import struct
+from dataclasses import dataclass
+from enum import Enum
+
+
+class Type(Enum):
+    """Integers have no sign: the operations do."""
+
+    VOID = "void", 0
+    I1 = "i1", 1
+    I8 = "i8", 8
+    I16 = "i16", 16
+    I32 = "i32", 32
+    F32 = "f32", 32
+
+    def __init__(self, text: str, bits: int) -> None:
+        self.text = text
+        self.bits = bits
+        self.size = (bits + 7) // 8
+        self.mask = (1 << bits) - 1
+        self.sign_bit = 1 << bits >> 1
+        self.is_integer = text.startswith("i")
+
+    def __str__(self) -> str:
+        return self.text
+
+    __hash__ = object.__hash__  # Enum's own is written in Python, and types are hashed a lot.
+
+    def signed(self, bits: int) -> int:
+        """The low bits of a number, read as two's complement."""
+        return ((bits & self.mask) ^ self.sign_bit) - self.sign_bit
+
+
+VOID, I1, I8, I16, I32, F32 = Type.VOID, Type.I1, Type.I8, Type.I16, Type.I32, Type.F32
+
+ADDRESS = I16
+"""One 16-bit space holds RAM and constants on every engine. Address 0 is never valid."""
+
+QUIET_NAN = 0x7FC00000
+"""The one NaN that arithmetic gives, so that results are equal to the bit."""
+
+
+def integer_type(size: int) -> Type:
+    return {1: I8, 2: I16, 4: I32}[size]
+
+
+class Value:
+    __slots__ = ()
+    type: Type
+
+
+@dataclass(frozen=True, slots=True, init=False)
+class Const(Value):
+    type: Type
+    bits: int
+    """Never negative. For a float, its IEEE encoding."""
+
+    def __init__(self, type: Type, number: int) -> None:
+        object.__setattr__(self, "type", type)
+        object.__setattr__(self, "bits", number & type.mask)
+
+    @classmethod
+    def of_float(cls, number: float) -> Const:
+        if math.isnan(number):
+            return cls(F32, QUIET_NAN)
+        try:
+            return cls(F32, int.from_bytes(struct.pack("<f", number), "little"))
+        except OverflowError:
+            return cls.of_float(math.copysign(math.inf, number))
+
+    @property
+    def signed(self) -> int:
+        return self.type.signed(self.bits)
+
+    @property
+    def as_float(self) -> float:
+        return float(struct.unpack("<f", self.bits.to_bytes(4, "little"))[0])
+
+
+TRUE, FALSE = Const(I1, 1), Const(I1, 0)
+
+
+@dataclass(frozen=True, slots=True)
+class Address(Value):
+    """Where a global of the module, or a local of the function, lies, plus some bytes."""
+
+    symbol: str
+    offset: int = 0
+    is_local: bool = False
+    type = ADDRESS
+
+    def plus(self, offset: int) -> Address:
+        return Address(self.symbol, ADDRESS.signed(self.offset + offset), self.is_local)
+
+
+@dataclass(eq=False, slots=True)
+class Parameter(Value):
+    type: Type

@@ -1,0 +1,1 @@
+"""One compiler for five small controller languages."""

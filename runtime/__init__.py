@@ -1,0 +1,1 @@
+"""The library, in C, that polyc compiles and links into programs on demand."""

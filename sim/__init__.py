@@ -1,0 +1,1 @@
+"""Scenarios, traces, simulated parts and the engines."""

@@ -1,0 +1,1 @@
+"""Simulated parts that a scenario can attach to the board."""

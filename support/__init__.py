@@ -1,0 +1,1 @@
+"""Source files, positions, diagnostics and the other things that every layer needs."""

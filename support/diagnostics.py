@@ -1,0 +1,93 @@
+"""Errors and warnings that point into a file."""
+
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from polyc.support.errors import PolycError
+from polyc.support.source import Position
+
+_EXCERPT_WIDTH = 160
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    severity: Literal["error", "warning"]
+    position: Position | None
+    message: str
+    hint: str | None = None
+
+    def __str__(self) -> str:
+        lines = [f"{self.position or 'polyc'}: {self.severity}: {self.message}"]
+        if self.position and self.position.source:
+            lines += _excerpt(self.position.source.line(self.position.line), self.position.column)
+        if self.hint:
+            lines.append(f"  hint: {self.hint}")
+        return "\n".join(map(printable, lines))
+
+
+class CompileError(PolycError):
+    """The first mistake in a file. Compiling stops there, so one mistake gives one message."""
+
+    def __init__(self, position: Position | None, message: str, hint: str | None = None) -> None:
+        super().__init__(message)
+        self.diagnostic = Diagnostic("error", position, message, hint)
+
+    def report(self) -> str:
+        return str(self.diagnostic)
+
+
+class Warnings(list[Diagnostic]):
+    def add(self, position: Position | None, message: str, hint: str | None = None) -> None:
+        warning = Diagnostic("warning", position, message, hint)
+        if warning not in self:
+            self.append(warning)
+
+
+def suggest(name: str, known: Iterable[str]) -> str | None:
+    """A hint that names the closest of the known names, if any is close."""
+    from difflib import get_close_matches
+
+    spellings = {candidate.casefold(): candidate for candidate in sorted(known)}
+    matches = get_close_matches(name.casefold(), spellings, n=1, cutoff=0.7)
+    return f"did you mean '{spellings[matches[0]]}'?" if matches else None
+
+
+def stray_character(position: Position, character: str) -> CompileError:
+    """The error for a character that starts no token. It names those that mislead the eye."""
+    if character.isascii() and character.isprintable():
+        return CompileError(position, f"unexpected character '{character}'")
+    name = unicodedata.name(character, "control character").lower()
+    plain = _plain_form(character)
+    hint = f"it may have been pasted from a document; type {plain} instead" if plain else None
+    return CompileError(position, f"unexpected character U+{ord(character):04X} ({name})", hint)
+
+
+def printable(text: str) -> str:
+    """The text with nothing in it that a terminal would obey."""
+    return "".join(
+        "?" if character != "\t" and unicodedata.category(character)[0] == "C" else character
+        for character in text
+    )
+
+
+def _plain_form(character: str) -> str | None:
+    name = unicodedata.name(character, "")
+    if "QUOTATION MARK" in name:
+        return '"' if "DOUBLE" in name else "'"
+    if "DASH" in name or "MINUS" in name or "HYPHEN" in name:
+        return "-"
+    return "an ordinary space" if character.isspace() else None
+
+
+def _excerpt(line: str, column: int) -> list[str]:
+    start = max(0, column - _EXCERPT_WIDTH // 2) if len(line) > _EXCERPT_WIDTH else 0
+    indent = "".join(map(_blank_for, line[start : column - 1]))
+    return [f"  {line[start : start + _EXCERPT_WIDTH]}", f"  {indent}^"]
+
+
+def _blank_for(character: str) -> str:
+    if character == "\t":
+        return character
+    return "  " if unicodedata.east_asian_width(character) in "WF" else " "

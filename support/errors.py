@@ -1,0 +1,33 @@
+"""Everything that polyc reports instead of a result, each with the exit status it stands for."""
+
+from typing import ClassVar
+
+
+class PolycError(Exception):
+    """A problem of the user's, not of polyc's. Its text is ready to be shown."""
+
+    exit_status: ClassVar[int] = 1
+
+    def report(self) -> str:
+        return f"polyc: error: {self}"
+
+
+class UsageError(PolycError):
+    """A wrong option, or a missing file or tool."""
+
+    exit_status = 2
+
+
+class TooLargeError(PolycError):
+    """The program needs more of something than the target has."""
+
+    exit_status = 3
+
+    def __init__(self, target: str, resource: str, needed: int, available: int) -> None:
+        super().__init__(
+            f"the program is too large for the {target}: "
+            f"it needs {needed} bytes of {resource}, and there are {available}"
+        )
+        self.resource = resource
+        self.needed = needed
+        self.available = available

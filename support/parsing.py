@@ -1,0 +1,157 @@
+"""The part of PLY that all front ends share: cached tables, and errors that say what may follow."""
+
+import marshal
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, ClassVar, NoReturn, TypeAlias
+
+from ply import yacc
+
+from polyc.support.cache import cached
+from polyc.support.diagnostics import CompileError
+from polyc.support.source import Position
+
+Production: TypeAlias = Any
+"""PLY's `p`. A terminal's `p[n]` is its whole Token."""
+
+_END = "$end"
+_MOST_EXPECTED = 6
+_STACK_REMEMBERED = 64
+
+
+@dataclass(slots=True)
+class Token:
+    type: str
+    text: str
+    position: Position
+    value: Any = None
+    """What the text stands for, such as the number of a numeral."""
+
+
+class Grammar:
+    """Subclass this with `tokens`, `start` and PLY's `p_` methods, then call `parse`."""
+
+    tokens: ClassVar[tuple[str, ...]]
+    start: ClassVar[str]
+    precedence: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    spellings: ClassVar[Mapping[str, str]] = {}
+    """How messages name a token type. The default is the type, quoted, in lower case."""
+    phrases: ClassVar[Mapping[str, frozenset[str]]] = {}
+    """A phrase such as "an expression" stands for its token types where all of them may come."""
+
+    def parse(self, tokens: Iterable[Token]) -> Any:
+        """The start symbol's value. Tokens are drawn one by one, as the parser needs them."""
+        self._unread = iter(tokens)
+        self._last: Token | None = None
+        self._stack_at_last_token = [0]
+        table = yacc.LRTable()
+        table.lr_action, table.lr_goto, rules = _tables(type(self))
+        table.lr_productions = [yacc.MiniProduction(*rule, "", 0) for rule in rules]
+        table.bind_callables({name: getattr(self, name) for *_, name in rules if name})
+        self._parser = yacc.LRParser(table, self.p_error)
+        return self._parser.parse(lexer=self, tokenfunc=self._next_symbol)
+
+    def syntax_error(self, found: Token | None, expected: list[str]) -> CompileError:
+        """The error for `found`, or for the end of the input. Override it to add hints."""
+        wanted = self._describe(expected)
+        if found is None:
+            position = self._last.position if self._last else None
+            return CompileError(position, f"expected {wanted}, but the text ends here")
+        shown = f"'{found.text}'" if found.text.strip() else self._spell(found.type)
+        return CompileError(found.position, f"expected {wanted}, found {shown}")
+
+    def p_error(self, symbol: Any) -> NoReturn:
+        # Trying each token on the stack as it was avoids the merged look-aheads of LALR.
+        candidates = {kind for row in self._parser.action.values() for kind in row}
+        expected = sorted(kind for kind in candidates if self._would_accept(kind))
+        raise self.syntax_error(symbol and symbol.value, expected)
+
+    @classmethod
+    def conflicts(cls) -> list[str]:
+        """The conflicts that precedence does not settle, for each grammar's test."""
+        log = _ConflictLog()
+        _generate(cls, log)
+        return log.conflicts
+
+    def _next_symbol(self) -> Any:
+        self._stack_at_last_token = self._parser.statestack[-_STACK_REMEMBERED:]
+        token = next(self._unread, None)
+        if token is None:
+            return None
+        self._last = token
+        symbol = yacc.YaccSymbol()
+        symbol.type, symbol.value = token.type, token
+        return symbol
+
+    def _would_accept(self, kind: str) -> bool:
+        stack = list(self._stack_at_last_token)
+        while (action := self._parser.action[stack[-1]].get(kind)) is not None and action < 0:
+            rule = self._parser.productions[-action]
+            if rule.len >= len(stack):
+                return True
+            del stack[len(stack) - rule.len :]
+            stack.append(self._parser.goto[stack[-1]][rule.name])
+        return action is not None
+
+    def _describe(self, expected: list[str]) -> str:
+        left = set(expected)
+        phrases = []
+        for phrase, kinds in self.phrases.items():
+            if kinds <= set(expected) and kinds & left:
+                phrases.append(phrase)
+                left -= kinds
+        if len(left) > 1 or phrases:
+            left.discard(_END)
+        names = [*sorted({self._spell(kind) for kind in left}), *phrases]
+        if len(names) > _MOST_EXPECTED:
+            names = [*names[: _MOST_EXPECTED - 1], "the like"]
+        return " or ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+    def _spell(self, kind: str) -> str:
+        return "the end" if kind == _END else self.spellings.get(kind, f"'{kind.lower()}'")
+
+
+class _ConflictLog:
+    """Stands in for PLY's loggers, and keeps only what they say of conflicts."""
+
+    def __init__(self) -> None:
+        self.conflicts: list[str] = []
+
+    def warning(self, message: str, *arguments: object) -> None:
+        if "conflict in state" in message or "conflict for" in message:
+            self.conflicts.append(message % arguments)
+
+    def error(self, message: str, *arguments: object) -> NoReturn:
+        raise ValueError(message % arguments)
+
+    def info(self, *_: object) -> None:
+        pass
+
+    debug = info
+    critical = error
+
+
+def _generate(grammar: type[Grammar], log: _ConflictLog) -> Any:
+    return yacc.yacc(
+        module=object.__new__(grammar),
+        tabmodule="polyc_has_no_table_module",
+        write_tables=False,
+        debug=True,
+        debuglog=log,
+        errorlog=log,
+    )
+
+
+@cache
+def _tables(grammar: type[Grammar]) -> Any:
+    def make() -> bytes:
+        parser = _generate(grammar, _ConflictLog())
+        rules = [(rule.str, rule.name, rule.len, rule.func) for rule in parser.productions]
+        return marshal.dumps((parser.action, parser.goto, rules))
+
+    actions = [(name, getattr(grammar, name)) for name in dir(grammar) if name.startswith("p_")]
+    actions.sort(key=lambda action: action[1].__code__.co_firstlineno)
+    definition = [(name, method.__doc__) for name, method in actions]
+    key = repr((definition, sorted(grammar.tokens), grammar.precedence, grammar.start))
+    return marshal.loads(cached(grammar.__name__, [key, str(marshal.version)], make))

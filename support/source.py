@@ -1,0 +1,136 @@
+"""Reads text files however they were saved, and names places in them.
+
+This is the only place that decodes input. All other code sees lines that end in LF.
+"""
+
+from __future__ import annotations
+
+import codecs
+import re
+from bisect import bisect_right
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from polyc.support.errors import UsageError
+
+MAX_FILE_BYTES = 4 * 1024 * 1024
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DOS_END_OF_FILE = "\x1a"
+
+
+@dataclass(frozen=True, slots=True)
+class Position:
+    """A place in a file. Lines and columns count characters from 1."""
+
+    file: str
+    line: int
+    column: int
+    source: Source | None = field(default=None, compare=False, repr=False)
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}:{self.column}"
+
+
+@dataclass(eq=False)
+class Source:
+    """The text of one file, which always ends in a newline."""
+
+    name: str
+    text: str
+
+    def __post_init__(self) -> None:
+        if not self.text.endswith("\n"):
+            self.text += "\n"
+
+    @classmethod
+    def read(cls, path: Path) -> Source:
+        try:
+            with path.open("rb") as file:
+                data = file.read(MAX_FILE_BYTES + 1)
+        except OSError as error:
+            raise UsageError(f"cannot read {path}: {error.strerror}") from None
+        if len(data) > MAX_FILE_BYTES:
+            raise UsageError(f"{path} is larger than the limit of {MAX_FILE_BYTES >> 20} MB")
+        text = re.sub(r"\r*\n|\r", "\n", _decode(data)).rstrip(_DOS_END_OF_FILE + "\0")
+        if "\0" in text:
+            raise UsageError(f"{path} is not a text file")
+        return cls(str(path), text.removesuffix(_DOS_END_OF_FILE + "\n"))
+
+    @property
+    def folder(self) -> Path:
+        return Path(self.name).parent
+
+    def position(self, offset: int) -> Position:
+        """The place of `text[offset]`. Beyond the text, that is the end of its last line."""
+        offset = min(offset, len(self.text) - 1)
+        line = bisect_right(self._line_starts, offset)
+        return self.at(line, offset - self._line_starts[line - 1] + 1)
+
+    def at(self, line: int, column: int = 1) -> Position:
+        return Position(self.name, line, column, self)
+
+    def line(self, number: int) -> str:
+        return self.lines[number - 1] if 1 <= number <= len(self.lines) else ""
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.text.split("\n")[:-1]
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *(match.end() for match in re.finditer("\n", self.text))]
+
+
+def find_include(name: str, folders: Iterable[Path]) -> Path | None:
+    """Find an included file as Windows would: either kind of slash, any letter case."""
+    parts = Path(name.replace("\\", "/")).parts
+    for folder in folders:
+        try:
+            path = folder
+            for part in parts:
+                path = _entry_like(path, part)
+            if path.is_file():
+                return path
+        except OSError:
+            continue
+    return None
+
+
+def _entry_like(folder: Path, name: str) -> Path:
+    if (folder / name).exists():
+        return folder / name
+    alike = (entry for entry in folder.iterdir() if entry.name.casefold() == name.casefold())
+    return min(alike, default=folder / name)
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, errors="replace")
+    for encoding, high_bytes in (("utf-16-le", data[1::2]), ("utf-16-be", data[::2])):
+        if high_bytes.count(0) > len(high_bytes) / 2 and data.count(0) < len(data) * 0.6:
+            return data.decode(encoding, errors="replace")
+    data = data.removeprefix(codecs.BOM_UTF8)
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return _as_big5(data) or data.decode("cp1252", errors="replace")
+
+
+def _as_big5(data: bytes) -> str | None:
+    """The text, if it is Chinese. Its second bytes include the backslash, so it matters."""
+    try:
+        text = data.decode("cp950")
+    except UnicodeDecodeError:
+        return None
+    # An accented letter and the next one can pass for Big5, but not several times in a row.
+    runs = [len(run) for run in re.findall(r"[^\x00-\x7f]+", text)]
+    return text if sum(run for run in runs if run > 1) * 2 > sum(runs) else None

@@ -1,0 +1,1 @@
+"""The portable C source of the virtual machine."""
