@@ -87,6 +87,11 @@ class Op(Enum):
     PIN_READ = _primitive("pin_read", I1)  # the latch if driven, else the level now; may sample
     PIN_WRITE = _primitive("pin_write", VOID, I1)
     PIN_DRIVE = _primitive("pin_drive", VOID, I1)
+    # Pulses are timed in units of 5 us. PIN_PULSE inverts the latch for that long. PIN_MEASURE
+    # gives how long the pin stays at a level, at least 1; with a second operand of 1 it first
+    # waits for the pin to come to that level from the other. It gives 0 after 65535 units.
+    PIN_PULSE = _primitive("pin_pulse", VOID, I16)
+    PIN_MEASURE = _primitive("pin_measure", I16, I1, I1)
 
     # Time since the program started. A wait ends at its deadline, or once an input changes or a
     # console byte arrives after the previous wait. It may end sooner, so it belongs in a loop.
@@ -117,6 +122,8 @@ class Op(Enum):
     GPIO_READ = _primitive("gpio_read", I1, I8, I8)
     GPIO_WRITE = _primitive("gpio_write", VOID, I8, I8, I1)
     GPIO_DRIVE = _primitive("gpio_drive", VOID, I8, I8, I1)
+    GPIO_PULSE = _primitive("gpio_pulse", VOID, I8, I8, I16)
+    GPIO_MEASURE = _primitive("gpio_measure", I16, I8, I8, I1, I1)
     ADC_READ = _primitive("adc_read", I16, I8)
     PWM_WRITE = _primitive("pwm_write", VOID, I8, I8)
     LINK_SEND = _primitive("link_send", VOID, I8, I8)  # offset and size in the output block
@@ -139,7 +146,7 @@ COMMUTATIVE = frozenset({Op.ADD, Op.MUL, Op.AND, Op.OR, Op.XOR, Op.EQ, Op.NE})
 BITWISE = frozenset({Op.AND, Op.OR, Op.XOR})
 DIVISIONS = frozenset({Op.UDIV, Op.SDIV, Op.UREM, Op.SREM})
 EXTENSIONS = frozenset({Op.ZEXT, Op.SEXT})
-PIN_OPS = frozenset({Op.PIN_READ, Op.PIN_WRITE, Op.PIN_DRIVE})
+PIN_OPS = frozenset({Op.PIN_READ, Op.PIN_WRITE, Op.PIN_DRIVE, Op.PIN_PULSE, Op.PIN_MEASURE})
 SIGNAL_OPS = PIN_OPS | {Op.INPUT, Op.OUTPUT}
 
 COMPUTATIONS = frozenset(

@@ -1,1 +1,81 @@
-"""Transformations of the IR."""
+"""The optimiser: every pass, in order.
+
+With POLYC_VERIFY set, as it is in the tests, the IR is verified after each pass.
+"""
+
+import os
+from collections.abc import Callable, Iterable
+
+from polyc.ir.flow import remove_unreachable
+from polyc.ir.module import Function, Module
+from polyc.ir.passes.branches import fold_branches
+from polyc.ir.passes.constants import fold_constants
+from polyc.ir.passes.dead_code import (
+    remove_dead_values,
+    remove_unused_definitions,
+    trim_signatures,
+)
+from polyc.ir.passes.floats import soften_floats
+from polyc.ir.passes.forwarding import forward_stores
+from polyc.ir.passes.inline import inline_calls
+from polyc.ir.passes.narrow import narrow_values
+from polyc.ir.passes.promote import promote_locals
+from polyc.ir.passes.subexpressions import share_subexpressions
+from polyc.ir.passes.variables import simplify_globals
+from polyc.ir.verify import verify
+
+Pass = Callable[[Module], None]
+
+_MOST_ROUNDS = 8
+
+
+def optimize_function(function: Function, module: Module) -> None:
+    """The passes that need to see only one function. The module need not be linked."""
+    remove_unreachable(function)
+    for _ in range(_MOST_ROUNDS):
+        changed = promote_locals(function)
+        changed |= fold_constants(function, module)
+        changed |= share_subexpressions(function)
+        remove_dead_values(function)
+        if not (fold_branches(function) or changed):
+            break
+
+
+def tidy(module: Module) -> None:
+    for function in module.functions.values():
+        optimize_function(function, module)
+    remove_unused_definitions(module)
+
+
+def inline(module: Module) -> None:
+    inline_calls(module, lambda function: optimize_function(function, module))
+    remove_unused_definitions(module)
+
+
+def drop_unreachable(module: Module) -> None:
+    for function in module.functions.values():
+        remove_unreachable(function)
+    remove_unused_definitions(module)
+
+
+REQUIRED: list[Pass] = [drop_unreachable, soften_floats]
+"""What the back ends cannot do without."""
+
+_ROUND: list[Pass] = [inline, simplify_globals, forward_stores, tidy, narrow_values, tidy]
+FULL: list[Pass] = [
+    drop_unreachable,
+    tidy,
+    soften_floats,
+    *_ROUND,
+    trim_signatures,
+    *_ROUND,
+    trim_signatures,
+]
+AFTER_BINDING: list[Pass] = [drop_unreachable, inline, simplify_globals, tidy]
+
+
+def run_passes(module: Module, passes: Iterable[Pass]) -> None:
+    for each in passes:
+        each(module)
+        if os.environ.get("POLYC_VERIFY"):
+            verify(module, each.__name__)

@@ -1,0 +1,67 @@
+"""Who calls whom."""
+
+from collections.abc import Iterator
+from graphlib import TopologicalSorter
+
+from polyc.ir.module import Function, Instruction, Module
+from polyc.ir.ops import Op
+
+
+def calls_in(function: Function) -> Iterator[Instruction]:
+    return (each for each in function.instructions() if each.op is Op.CALL)
+
+
+class CallGraph:
+    def __init__(self, module: Module) -> None:
+        self.sites: dict[str, list[Instruction]] = {name: [] for name in module.functions}
+        """The calls of each function."""
+        self.callees: dict[str, list[str]] = {}
+        for name, function in module.functions.items():
+            calls = list(calls_in(function))
+            self.callees[name] = list(dict.fromkeys(call.detail for call in calls))
+            for call in calls:
+                self.sites[call.detail].append(call)
+        self.group = self._find_groups()
+        """For each function, those that it reaches and that reach it, itself among them."""
+        below = {
+            group: [
+                self.group[callee]
+                for name in group
+                for callee in self.callees[name]
+                if callee not in group
+            ]
+            for group in dict.fromkeys(self.group.values())
+        }
+        self.bottom_up = list(TopologicalSorter(below).static_order())
+        """The groups, each after all that it calls."""
+
+    def may_reenter(self, caller: str, callee: str) -> bool:
+        """Whether the caller can run again before a call of the callee returns."""
+        return self.group[caller] is self.group[callee]
+
+    def is_recursive(self, name: str) -> bool:
+        return any(self.may_reenter(name, callee) for callee in self.callees[name])
+
+    def _find_groups(self) -> dict[str, tuple[str, ...]]:
+        """Tarjan's strongly connected components."""
+        groups: dict[str, tuple[str, ...]] = {}
+        path: list[str] = []
+        depth: dict[str, int] = {}
+
+        def visit(name: str) -> int:
+            if name in groups:
+                return len(self.callees)
+            if name in depth:
+                return depth[name]
+            depth[name] = len(path)
+            path.append(name)
+            highest = min([depth[name], *[visit(callee) for callee in self.callees[name]]])
+            if highest == depth[name]:
+                group = tuple(path[highest:])
+                groups.update(dict.fromkeys(group, group))
+                del path[highest:]
+            return highest
+
+        for name in self.callees:
+            visit(name)
+        return groups

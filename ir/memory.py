@@ -1,0 +1,107 @@
+"""Which memory is private, and what a call may do to it.
+
+A symbol is private if its address is only ever the direct target of loads and stores, and these
+agree on its division into cells. No pointer can reach it, so every access to it is in plain view.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from polyc.ir.calls import CallGraph
+from polyc.ir.module import Function, Instruction, Module, Space
+from polyc.ir.ops import Op
+from polyc.ir.values import Address, Type
+
+Cells = dict[Address, Type]
+
+
+def direct_address(instruction: Instruction) -> Address | None:
+    """The address that a load or store goes to, if it is a constant."""
+    if instruction.op is Op.LOAD or instruction.op is Op.STORE:
+        address = instruction.operands[0]
+        return address if isinstance(address, Address) else None
+    return None
+
+
+def accessed_type(access: Instruction) -> Type:
+    return access.type if access.op is Op.LOAD else access.operands[1].type
+
+
+def private_local_cells(function: Function) -> Cells:
+    return _private_cells(function.instructions(), function.locals, is_local=True)
+
+
+def private_global_cells(module: Module) -> Cells:
+    pointed_to = {to.symbol for each in module.globals.values() for to in each.pointers.values()}
+    sizes = {
+        name: each.size
+        for name, each in module.globals.items()
+        if each.space is Space.RAM and not (each.is_shared or each.pointers or name in pointed_to)
+    }
+    return _private_cells(module.instructions(), sizes, is_local=False)
+
+
+def scalar_globals(module: Module) -> dict[str, Type]:
+    """The private globals that are a single cell."""
+    return {
+        address.symbol: type
+        for address, type in private_global_cells(module).items()
+        if type.size == module.globals[address.symbol].size
+    }
+
+
+def volatile_symbols(instructions: Iterable[Instruction]) -> set[str]:
+    addresses = (direct_address(each) for each in instructions if each.detail is True)
+    return {address.symbol for address in addresses if address}
+
+
+def _private_cells(code: Iterable[Instruction], sizes: dict[str, int], is_local: bool) -> Cells:
+    found: dict[str, dict[int, Type]] = {symbol: {} for symbol in sizes}
+    for instruction in code if sizes else ():
+        for index, operand in enumerate(instruction.operands):
+            if not isinstance(operand, Address) or operand.is_local != is_local:
+                continue
+            cells = found.get(operand.symbol)
+            if cells is None:
+                continue
+            type = accessed_type(instruction) if not index and direct_address(instruction) else None
+            if type is None or cells.setdefault(operand.offset, type) is not type:
+                del found[operand.symbol]
+    return {
+        Address(symbol, offset, is_local): type
+        for symbol, cells in found.items()
+        if _lie_apart(cells, sizes[symbol])
+        for offset, type in cells.items()
+    }
+
+
+def _lie_apart(cells: dict[int, Type], size: int) -> bool:
+    spans = [(0, 0), *((at, at + cells[at].size) for at in sorted(cells)), (size, size)]
+    return all(end <= start for (_, end), (start, _) in pairwise(spans))
+
+
+@dataclass
+class Effects:
+    """The globals that a function, or any that it calls, accesses directly."""
+
+    reads: set[str] = field(default_factory=set)
+    writes: set[str] = field(default_factory=set)
+
+
+def call_effects(module: Module, calls: CallGraph) -> dict[str, Effects]:
+    result: dict[str, Effects] = {}
+    for group in calls.bottom_up:
+        effects = Effects()
+        result.update(dict.fromkeys(group, effects))
+        for name in group:
+            for instruction in module.functions[name].instructions():
+                if (address := direct_address(instruction)) and not address.is_local:
+                    touched = effects.reads if instruction.op is Op.LOAD else effects.writes
+                    touched.add(address.symbol)
+                elif instruction.op is Op.RESTART:
+                    effects.reads.update(module.globals)
+            for callee in calls.callees[name]:
+                effects.reads |= result[callee].reads
+                effects.writes |= result[callee].writes
+    return result

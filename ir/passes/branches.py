@@ -1,0 +1,135 @@
+"""Simplifies control flow: decides known branches, skips empty blocks and joins straight lines."""
+
+from collections import Counter
+
+from polyc.ir.evaluate import evaluate
+from polyc.ir.flow import drop_phi_inputs, predecessors, remove_unreachable, retarget_phis
+from polyc.ir.module import Block, Function, Instruction
+from polyc.ir.ops import Op, Shape
+from polyc.ir.passes.constants import negated_bit
+from polyc.ir.values import Const, Value
+
+
+def fold_branches(function: Function) -> bool:
+    changed = any([_decide(block) for block in function.blocks])  # noqa: C419 (all must run)
+    changed |= remove_unreachable(function)
+    if _thread_jumps(function):
+        changed = True
+        remove_unreachable(function)
+    return _join_blocks(function) or changed
+
+
+def _destination(terminator: Instruction, condition: Const) -> Block:
+    if terminator.op is Op.BRANCH:
+        return terminator.blocks[not condition.bits]
+    cases = terminator.detail
+    return terminator.blocks[cases.index(condition.bits) + 1 if condition.bits in cases else 0]
+
+
+def _decide(block: Block) -> bool:
+    terminator = block.terminator
+    if terminator.op not in (Op.BRANCH, Op.SWITCH):
+        return False
+    condition, successors = terminator.operands[0], block.successors
+    if isinstance(condition, Const):
+        taken = _destination(terminator, condition)
+    elif len(successors) == 1:
+        taken = successors[0]
+    elif plain := negated_bit(condition):
+        terminator.become(Op.BRANCH, plain, blocks=terminator.blocks[::-1])
+        return True
+    else:
+        return False
+    for successor in successors:
+        if successor is not taken:
+            drop_phi_inputs(successor, block)
+    terminator.become(Op.JUMP, blocks=[taken])
+    return True
+
+
+def _thread_jumps(function: Function) -> bool:
+    """Send an edge past a block that only passes control on, if it is known where to."""
+    sources = predecessors(function)
+    uses = Counter(value for each in function.instructions() for value in each.operands)
+    changed = False
+    for block in function.blocks[1:]:
+        if not _only_passes_on(block, uses):
+            continue
+        for source in list(sources[block]):
+            known = _values_on_entry(block, source)
+            target = _known_successor(block, known)
+            if target is None or target is block or source is block:
+                continue
+            inputs = [phi.operands[phi.blocks.index(block)] for phi in target.phis]
+            inputs = [known.get(value, value) for value in inputs]
+            if not _add_edge(source, target, inputs, sources[target]):
+                continue
+            uses.update(inputs)
+            uses.subtract(known[phi] for phi in block.phis)
+            exits = source.terminator.blocks
+            exits[:] = [target if each is block else each for each in exits]
+            drop_phi_inputs(block, source)
+            sources[block].remove(source)
+            changed = True
+    return changed
+
+
+def _only_passes_on(block: Block, uses: Counter[Value]) -> bool:
+    """Whether the block is phis, perhaps a test and a jump, and nothing beyond needs its values."""
+    *body, terminator = block.instructions
+    tests = body[len(block.phis) :]
+    if len(tests) > 1 or not terminator.blocks:
+        return False
+    if tests and (tests[0].op.shape is not Shape.COMPARE or terminator.operands != tests):
+        return False
+    nearby = Counter(value for each in (*tests, terminator) for value in each.operands)
+    for successor in block.successors if body else ():
+        nearby.update(phi.operands[phi.blocks.index(block)] for phi in successor.phis)
+    return block not in terminator.blocks and all(uses[each] == nearby[each] for each in body)
+
+
+def _values_on_entry(block: Block, source: Block) -> dict[Value, Value]:
+    known: dict[Value, Value] = {phi: phi.operands[phi.blocks.index(source)] for phi in block.phis}
+    for test in block.instructions[len(known) : -1]:
+        operands = [known.get(operand, operand) for operand in test.operands]
+        constants = [operand for operand in operands if isinstance(operand, Const)]
+        if constants == operands:
+            known[test] = evaluate(test.op, test.type, constants) or test
+    return known
+
+
+def _known_successor(block: Block, known: dict[Value, Value]) -> Block | None:
+    terminator = block.terminator
+    if terminator.op is Op.JUMP:
+        return terminator.blocks[0]
+    condition = known.get(terminator.operands[0])
+    return _destination(terminator, condition) if isinstance(condition, Const) else None
+
+
+def _add_edge(source: Block, target: Block, inputs: list[Value], sources: list[Block]) -> bool:
+    if source in sources:
+        return inputs == [phi.operands[phi.blocks.index(source)] for phi in target.phis]
+    sources.append(source)
+    for phi, value in zip(target.phis, inputs, strict=True):
+        phi.operands.append(value)
+        phi.blocks.append(source)
+    return True
+
+
+def _join_blocks(function: Function) -> bool:
+    sources = predecessors(function)
+    absorbed: set[Block] = set()
+    replacements: dict[Value, Value] = {}
+    for block in function.blocks:
+        while block not in absorbed and block.terminator.op is Op.JUMP:
+            following = block.terminator.blocks[0]
+            if len(sources[following]) > 1:
+                break
+            replacements.update((phi, phi.operands[0]) for phi in following.phis)
+            block.instructions[-1:] = following.instructions[len(following.phis) :]
+            absorbed.add(following)
+            for successor in block.successors:
+                retarget_phis(successor, following, block)
+    function.blocks = [block for block in function.blocks if block not in absorbed]
+    function.substitute(replacements)
+    return bool(absorbed)

@@ -1,0 +1,62 @@
+"""Removes what cannot affect the outside world: values, locals, functions, globals, parameters."""
+
+from polyc.ir.calls import CallGraph
+from polyc.ir.link import references
+from polyc.ir.module import ENTRY, Function, Instruction, Module, Space
+from polyc.ir.ops import Op
+from polyc.ir.values import VOID, Address, Value
+
+
+def remove_dead_values(function: Function) -> bool:
+    everything = list(function.instructions())
+    pending = [instruction for instruction in everything if instruction.has_effect]
+    live = set(pending)
+    locals_used = set()
+    while pending:
+        for operand in pending.pop().operands:
+            if isinstance(operand, Instruction):
+                if operand not in live:
+                    live.add(operand)
+                    pending.append(operand)
+            elif isinstance(operand, Address) and operand.is_local:
+                locals_used.add(operand.symbol)
+    function.locals = {name: size for name, size in function.locals.items() if name in locals_used}
+    if len(live) == len(everything):
+        return False
+    for block in function.blocks:
+        block.instructions = [each for each in block.instructions if each in live]
+    return True
+
+
+def remove_unused_definitions(module: Module) -> None:
+    # EEPROM stays, so that a variable's address does not depend on how well the code optimises.
+    kept = (
+        each for each in module.globals.values() if each.space is Space.EEPROM or each.is_shared
+    )
+    pending = [ENTRY, *(each.name for each in kept)]
+    used = set(pending)
+    for name in pending:
+        for other, _ in references(module.functions.get(name) or module.globals[name]):
+            if other not in used:
+                used.add(other)
+                pending.append(other)
+    module.functions = {name: each for name, each in module.functions.items() if name in used}
+    module.globals = {name: each for name, each in module.globals.items() if name in used}
+
+
+def trim_signatures(module: Module) -> None:
+    """Drop the parameters that a function ignores, and a result that all its callers do."""
+    used: set[Value] = {value for each in module.instructions() for value in each.operands}
+    for name, calls in CallGraph(module).sites.items():
+        function = module.functions[name]
+        needed = [index for index, each in enumerate(function.parameters) if each in used]
+        function.parameters = [function.parameters[index] for index in needed]
+        for call in calls:
+            call.operands = [call.operands[index] for index in needed]
+        if function.result is not VOID and used.isdisjoint(calls):
+            function.result = VOID
+            for call in calls:
+                call.type = VOID
+            for block in function.blocks:
+                if block.terminator.op is Op.RETURN:
+                    block.terminator.operands = []
