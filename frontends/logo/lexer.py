@@ -1,0 +1,91 @@
+"""Splits Logo text into words. Only white space, brackets and comments end a word."""
+
+import re
+from collections.abc import Iterator
+from functools import cache
+from typing import Any, NoReturn
+
+from ply import lex
+
+from polyc.support.diagnostics import CompileError, stray_character
+from polyc.support.parsing import Token
+from polyc.support.source import Position, Source
+
+MAX_NESTING = 100
+
+KEYWORDS = {
+    word: word.upper().replace("-", "_")
+    for word in ("to", "end", "global", "constant", "include", "on-startup", "on-white-button")
+}
+_BRACKETS = {"[": "OPEN_LIST", "]": "CLOSE_LIST", "(": "OPEN_GROUP", ")": "CLOSE_GROUP"}
+TOKENS = ("WORD", "NUMBER", "LOCAL", "STRING", *_BRACKETS.values(), *KEYWORDS.values())
+
+_NUMERAL = re.compile(r"(-?)(?:([0-9]+)|\$([0-9a-f]+))")
+
+
+class _Rules:
+    tokens = ("STRING", "BRACKET", "WORD")
+    t_ignore = " \t\n\f\v"
+    t_ignore_comment = r";.*"
+    t_STRING = r'"\|[^|\n]*\|?|"[^\s\[\]();]*'
+    t_BRACKET = r"[\[\]()]"
+    t_WORD = r'[^ \t\n\f\v\[\]();"][^ \t\n\f\v\[\]();]*'
+
+    def t_error(self, token: Any) -> NoReturn:
+        raise AssertionError("every character starts a word")
+
+
+@cache
+def _lexer() -> Any:
+    return lex.lex(object=_Rules())
+
+
+def tokenize(source: Source) -> Iterator[Token]:
+    """A word's value is its lower-case name, a number's is signed, and a string's is its text."""
+    lexer = _lexer().clone()
+    lexer.input(source.text)
+    depth = 0
+    for found in lexer:
+        text, position = found.value, source.position(found.lexpos)
+        if found.type == "STRING":
+            yield _string(text, position)
+        elif found.type == "BRACKET":
+            depth += 1 if text in "[(" else -1
+            if depth > MAX_NESTING:
+                raise CompileError(position, f"brackets nest more than {MAX_NESTING} deep")
+            yield Token(_BRACKETS[text], text, position)
+        else:
+            for offset, character in enumerate(text, found.lexpos):
+                if not ("!" <= character <= "~" or character.isalnum()):
+                    raise stray_character(source.position(offset), character)
+            yield _word(text, position)
+
+
+def _string(text: str, position: Position) -> Token:
+    if not text.startswith('"|'):
+        return Token("STRING", text, position, text[1:])
+    if text.count("|") < 2:
+        raise CompileError(position, "this string has no closing '|' on its line")
+    return Token("STRING", text, position, text[2:-1])
+
+
+def _word(text: str, position: Position) -> Token:
+    name = text.lower()
+    if numeral := _NUMERAL.fullmatch(name):
+        return Token("NUMBER", text, position, _number(numeral, position))
+    if name == ":":
+        raise CompileError(position, "expected a name straight after ':'")
+    if name.startswith(":"):
+        return Token("LOCAL", text, position, name[1:])
+    return Token(KEYWORDS.get(name, "WORD"), text, position, name)
+
+
+def _number(numeral: re.Match[str], position: Position) -> int:
+    sign, decimal, hexadecimal = numeral.groups()
+    # Six digits are too many in either base, so the rest need not be converted.
+    digits = (decimal or hexadecimal).lstrip("0")[:6] or "0"
+    number = int(sign + digits, 10 if decimal else 16)
+    if not -0x8000 <= number <= 0xFFFF:
+        hint = "numbers run from -32768 to 32767, or up to $ffff as a bit pattern"
+        raise CompileError(position, "this number does not fit in 16 bits", hint)
+    return number - 0x10000 if number > 0x7FFF else number

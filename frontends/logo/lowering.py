@@ -1,0 +1,71 @@
+"""Lowers a whole program: the entry function, the `when` poll, and every procedure they reach."""
+
+from polyc.frontends import Options
+from polyc.frontends.logo.commands import Commands
+from polyc.frontends.logo.context import Context, Mode
+from polyc.frontends.logo.registers import PicRegisters
+from polyc.frontends.logo.scheduler import POLL_WHEN
+from polyc.frontends.logo.tree import Procedure, Program
+from polyc.ir import ENTRY, I1, Builder, Module, Op
+
+
+def lower_program(program: Program, options: Options) -> Module:
+    context = Context(program, options)
+    code = Builder(context.module.add_function(ENTRY, []))
+    if program.on_white_button:
+        _serve_button(context, code, program.on_startup, program.on_white_button)
+    else:
+        _power_up(context, code, program.on_startup)
+    code.ret()
+    if context.survey.whens:
+        _write_when_poll(context)
+    while context.unwritten:
+        procedure, mode, function = context.unwritten.pop()
+        Commands(context, function, mode).procedure(procedure)
+    return context.module
+
+
+def _power_up(context: Context, code: Builder, on_startup: Procedure | None) -> None:
+    if isinstance(context.registers, PicRegisters) and context.accesses:
+        context.registers.power_up(code)
+    if on_startup:
+        _run(context, code, on_startup)
+
+
+def _run(context: Context, code: Builder, commands: Procedure) -> None:
+    code.position = commands.position
+    context.call(code, commands, Mode(bool(context.survey.whens), is_watched=False), [])
+
+
+def _serve_button(
+    context: Context, code: Builder, on_startup: Procedure | None, on_button: Procedure
+) -> None:
+    """A program is stopped by a restart, which comes here again with `has_started` set."""
+    scheduler = context.scheduler
+    code.position = on_button.position
+    has_started = context.routines.variable("has_started", I1)
+    with code.when(code.invert(code.get(has_started))):
+        code.set(has_started, 1)
+        scheduler.start_button(code)
+        _power_up(context, code, on_startup)
+    with code.loop():
+        with code.loop() as waiting:
+            code.jump_if(scheduler.button_pressed(code), waiting.after)
+            code.op(Op.IDLE)
+        scheduler.note_change(code)
+        if context.survey.whens:
+            code.set(scheduler.current_when, 0)
+        _run(context, code, on_button)
+
+
+def _write_when_poll(context: Context) -> None:
+    code = Builder(context.module.add_function(POLL_WHEN, []))
+    mode = Mode(polls_when=False, is_watched=context.scheduler.may_sleep)
+    current = code.get(context.scheduler.current_when)
+    for number, when in enumerate(context.survey.whens, 1):
+        handler = context.module.add_function(f"when.{number}", [])
+        Commands(context, handler, mode).when_handler(when)
+        code.position = when.position
+        with code.when(code.op(Op.EQ, current, number)):
+            code.call(handler.name)
+    code.ret()

@@ -1,0 +1,103 @@
+"""Turns files into a Program: follows includes, declares every name, then parses the bodies."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from polyc.frontends import Options
+from polyc.frontends.logo.parser import constant_value, parse_body
+from polyc.frontends.logo.reader import Declaration, Item, Run, read
+from polyc.frontends.logo.scope import Constant, Scope
+from polyc.frontends.logo.tree import Cell, Procedure, Program
+from polyc.support.diagnostics import CompileError
+from polyc.support.parsing import Token
+from polyc.support.source import Source, find_include
+
+_BUILT_IN_FILE = "basic.inc"
+
+
+def parse_program(sources: list[Source], options: Options) -> Program:
+    scope = Scope()
+    starts: dict[str, Procedure] = {}
+    constants: list[Constant] = []
+    bodies: list[tuple[Procedure, Run]] = []
+    folders = [sources[0].folder, *options.include_folders]
+    for declaration in _declarations(sources, folders, set()):
+        match declaration.keyword.type:
+            case "GLOBAL":
+                scope.define_global(declaration.name)
+            case "CONSTANT":
+                constants.append(Constant(declaration.body))
+                scope.define(declaration.name, constants[-1])
+            case "TO":
+                bodies.append(_procedure(declaration))
+                scope.define(declaration.name, bodies[-1][0])
+            case _:
+                bodies.append((_start(declaration, starts), declaration.body))
+    for constant in constants:
+        constant_value(constant, scope)
+    for procedure, body in bodies:
+        parse_body(procedure, body, scope)
+    if not starts:
+        hint = "say what should run with 'on-startup [...]'"
+        options.warnings.add(sources[0].at(1), "nothing starts this program", hint)
+    return Program(starts.get("on-startup"), starts.get("on-white-button"), list(scope.pointers))
+
+
+def _declarations(
+    sources: list[Source], folders: list[Path], seen: set[Path]
+) -> Iterator[Declaration]:
+    """Those of the sources and of what they include. No file is read twice."""
+    for source in sources:
+        path = Path(source.name).resolve()
+        if path in seen:
+            continue
+        seen.add(path)
+        for declaration in read(source):
+            if declaration.keyword.type == "INCLUDE":
+                included = _included(declaration.name, [source.folder, *folders])
+                yield from _declarations(included, folders, seen)
+            else:
+                yield declaration
+
+
+def _included(token: Token, folders: list[Path]) -> list[Source]:
+    name = token.value if token.type == "STRING" else token.text
+    if path := find_include(name, folders):
+        return [Source.read(path)]
+    if name.lower().replace("\\", "/").split("/")[-1] == _BUILT_IN_FILE:
+        return []
+    hint = "it is looked for beside this file, beside the program, and in each -I folder"
+    raise CompileError(token.position, f"cannot find the file '{name}'", hint)
+
+
+def _procedure(declaration: Declaration) -> tuple[Procedure, Run]:
+    """The procedure as callers see it, and its body without the inputs."""
+    name, body = declaration.name, declaration.body
+    procedure = Procedure(name.value, name.position, body.closer.position, _outputs(body.items))
+    inputs: dict[str, Cell] = {}
+    for item in body.items:
+        if not isinstance(item, Token) or item.type != "LOCAL":
+            break
+        if item.value in inputs:
+            raise CompileError(item.position, f"'{name.text}' already has an input '{item.text}'")
+        inputs[item.value] = Cell(item.value, procedure)
+    procedure.inputs = list(inputs.values())
+    return procedure, Run(name, body.items[len(inputs) :], body.closer)
+
+
+def _outputs(items: list[Item]) -> bool:
+    return any(
+        _outputs(item.items)
+        if isinstance(item, Run)
+        else (item.type, item.value) == ("WORD", "output")
+        for item in items
+    )
+
+
+def _start(declaration: Declaration, starts: dict[str, Procedure]) -> Procedure:
+    name = declaration.name
+    if earlier := starts.get(name.value):
+        hint = f"the first is at {earlier.position}"
+        raise CompileError(name.position, f"a program has only one '{name.value}'", hint)
+    starts[name.value] = Procedure(name.value, name.position, declaration.body.closer.position)
+    return starts[name.value]
