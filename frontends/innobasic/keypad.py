@@ -1,0 +1,143 @@
+"""The KEYPADA module, played by a 4x4 matrix of keys on eight pins.
+
+At rest every row is driven low, so a press pulls a column down and ends any wait. Only then is
+the matrix scanned. A row that is not being scanned floats, so two keys cannot short two outputs.
+"""
+
+from functools import partial, reduce
+
+from polyc.frontends.innobasic.datatypes import BYTE, Typed
+from polyc.frontends.innobasic.expressions import Context
+from polyc.frontends.innobasic.symbols import Command
+from polyc.frontends.innobasic.syntax import Expression
+from polyc.ir import (
+    FALSE,
+    I1,
+    I8,
+    I16,
+    TRUE,
+    Address,
+    Builder,
+    Const,
+    Direction,
+    Module,
+    Op,
+    Signal,
+    Value,
+    global_variable,
+)
+
+EVENTS = ("KeyPressed", "KeyPressedEvent")
+"""The manual's two names for the one event."""
+MODULE_STATUS = Address("basic_module_status")
+
+_SIDE = 4
+_BOUNCE_MILLISECONDS = 20
+_SETTLING_MICROSECONDS = 20
+
+
+class Keypad:
+    def __init__(self, module: Module, ordinal: int) -> None:
+        self._module = module
+        self._name = "KEYPAD" if ordinal == 1 else f"KEYPAD{ordinal}"
+        self._rows = [self._signal(f"ROW{number}") for number in range(1, _SIDE + 1)]
+        self._columns = [self._signal(f"COL{number}") for number in range(1, _SIDE + 1)]
+        variable = partial(global_variable, module)
+        self._key = variable("keypad.key", I8)
+        self._is_unread = variable("keypad.is_unread", I1)
+        self._is_enabled = variable("keypad.is_enabled", I1)
+        self._owes_event = variable("keypad.owes_event", I1)
+        self._was_down = variable("keypad.was_down", I1)
+        self._changed_at = variable("keypad.changed_at", I16, -_BOUNCE_MILLISECONDS)
+        self._is_unsettled = variable("keypad.is_unsettled", I1)
+        self.handler: str | None = None
+        self.commands: dict[str, Command] = {
+            "GetKeyID": self._get_key,
+            "GetKey": self._get_key,
+            "EnableKeypadEvent": partial(self._enable, TRUE),
+            "DisableKeypadEvent": partial(self._enable, FALSE),
+        }
+        self._watcher = module.fresh_name("keypad.watch")
+        self._define_watcher(Builder(module.add_function(self._watcher, [])))
+
+    def start(self, builder: Builder) -> None:
+        self._drive_rows(builder, TRUE)
+
+    def reset(self, builder: Builder) -> None:
+        for flag in (self._is_unread, self._is_enabled, self._owes_event):
+            builder.set(flag, FALSE)
+
+    def watch(self, builder: Builder) -> None:
+        builder.call(self._watcher)
+
+    def needs_attention(self, builder: Builder) -> Value:
+        """Whether something is left to do that no change of a pin will announce."""
+        is_unsettled = builder.get(self._is_unsettled)
+        if self.handler is None:
+            return is_unsettled
+        return builder.op(Op.OR, is_unsettled, builder.get(self._owes_event))
+
+    def take_event(self, builder: Builder) -> Value:
+        """Whether the handler is to run now."""
+        is_owed = builder.get(self._owes_event)
+        builder.set(self._owes_event, FALSE)
+        return is_owed
+
+    def _get_key(self, context: Context, variable: Expression) -> Typed:
+        builder, place = context.builder, context.place(variable)
+        self.watch(builder)
+        is_unread = builder.get(self._is_unread)
+        with builder.when(is_unread):
+            builder.set(self._is_unread, FALSE)
+            context.store(place, Typed(builder.get(self._key), BYTE, variable.position))
+        builder.store(MODULE_STATUS, Const(I8, 0))
+        return context.result(builder.resize(is_unread, I8), BYTE)
+
+    def _enable(self, is_enabled: Const, context: Context) -> None:
+        context.builder.set(self._is_enabled, is_enabled)
+        if is_enabled is FALSE:
+            context.builder.set(self._owes_event, FALSE)
+        context.builder.store(MODULE_STATUS, Const(I8, 0))
+
+    def _define_watcher(self, builder: Builder) -> None:
+        levels = [builder.op(Op.PIN_READ, detail=column) for column in self._columns]
+        is_down = builder.invert(reduce(partial(builder.op, Op.AND), levels))
+        has_changed = builder.op(Op.NE, is_down, builder.get(self._was_down))
+        builder.set(self._is_unsettled, has_changed)
+        with builder.when(has_changed):
+            now = builder.resize(builder.op(Op.MILLIS), I16)
+            age = builder.op(Op.SUB, now, builder.get(self._changed_at))
+            with builder.when(builder.op(Op.ULE, _BOUNCE_MILLISECONDS, age)):
+                builder.set(self._changed_at, now)
+                builder.set(self._was_down, FALSE)
+                with builder.when(is_down):
+                    self._scan(builder)
+        builder.ret()
+
+    def _scan(self, builder: Builder) -> None:
+        """A key that bounces open during the scan is not found, and is looked for again."""
+        found, done = builder.new_block("found"), builder.new_block("scanned")
+        key = builder.variable("key", I8)
+        self._drive_rows(builder, FALSE)
+        for row_number, row in enumerate(self._rows):
+            builder.op(Op.PIN_DRIVE, TRUE, detail=row)
+            builder.call("basic_delay", [Const(I16, _SETTLING_MICROSECONDS)])
+            for column_number, column in enumerate(self._columns):
+                builder.set(key, row_number * _SIDE + column_number)
+                builder.jump_if(builder.invert(builder.op(Op.PIN_READ, detail=column)), found)
+            builder.op(Op.PIN_DRIVE, FALSE, detail=row)
+        builder.jump(done)
+        builder.block = found
+        builder.set(self._key, builder.get(key))
+        builder.set(self._was_down, TRUE)
+        builder.set(self._is_unread, TRUE)
+        builder.set(self._owes_event, builder.get(self._is_enabled))
+        builder.enter(done)
+        self._drive_rows(builder, TRUE)
+
+    def _drive_rows(self, builder: Builder, is_driven: Const) -> None:
+        for row in self._rows:
+            builder.op(Op.PIN_DRIVE, is_driven, detail=row)
+
+    def _signal(self, line: str) -> str:
+        return self._module.add_signal(Signal(f"{self._name}_{line}", Direction.PIN, rest=1)).name

@@ -1,0 +1,171 @@
+"""Turns source text into tokens. Comments and line continuations go; line ends stay."""
+
+import re
+from collections.abc import Iterator
+from functools import cache
+from typing import Any, NoReturn
+
+from ply import lex
+
+from polyc.frontends.innobasic.datatypes import DWORD, FLOAT_MAX, MAX_STRING_LENGTH
+from polyc.frontends.innobasic.keywords import KEYWORDS
+from polyc.frontends.innobasic.syntax import Format
+from polyc.support.diagnostics import CompileError, stray_character, suggest
+from polyc.support.parsing import Token
+from polyc.support.source import Position, Source
+
+MAX_NAME_LENGTH = 31
+MAX_WIDTH = 255
+MAX_DIGITS = 5
+
+_BASES = {"h": (16, "hexadecimal"), "o": (8, "octal"), "b": (2, "binary")}
+_FORMATS = {
+    "DEC": "%DEC, %DEC6 or %DEC6R",
+    "HEX": "%HEX, %HEX6 or %HEX6R",
+    "BIN": "%BIN, %BIN10 or %BIN10R",
+    "FLOAT": "%FLOAT, %FLOAT10.3 or %FLOAT10.3R",
+    "REAL": "%REAL, %REAL8.3 or %REAL8.3R",
+    "REP": "%REP or %REP5",
+    "CHR": "%CHR",
+}
+_FORMAT_OPTIONS = re.compile(r"(?P<width>\d{0,9})(?:\.(?P<digits>\d{1,9}))?(?P<side>[LR]?)")
+
+
+class _Rules:
+    """PLY tries the functions in order, then the patterns from the longest."""
+
+    tokens = (
+        "NAME", "REAL", "INTEGER", "TEXT", "FORMAT", "NEWLINE", "UPDATE", "SHIFT", "RELATION",
+    )  # fmt: skip
+    literals = "+-*/\\~=()[]{},:.@?"
+    t_ignore = " \t\f\v"
+
+    t_NAME = r"[a-z][a-z0-9_]*"
+    t_FORMAT = r"%[a-z0-9.]*"
+    t_NEWLINE = r"\n"
+    t_UPDATE = r"[-+*/\\]="
+
+    def t_comment(self, _: Any) -> None:
+        r"'.*"
+
+    def t_continuation(self, _: Any) -> None:
+        r"(?<!\w)_[ \t]*('.*)?\n"
+
+    def t_REAL(self, token: Any) -> Any:
+        r"(\d+\.\d*|\.\d+)(e[-+]?\d+)? | \d+e[-+]?\d+"
+        return token
+
+    def t_INTEGER(self, token: Any) -> Any:
+        r"&[hob][a-z0-9]* | \d+"
+        return token
+
+    def t_TEXT(self, token: Any) -> Any:
+        r'"([^"\n]|"")*+"(c\b)?'
+        return token
+
+    def t_SHIFT(self, token: Any) -> Any:
+        r"<< | >>"
+        return token
+
+    def t_RELATION(self, token: Any) -> Any:
+        r"<> | [<>]=?"
+        return token
+
+    def t_error(self, token: Any) -> NoReturn:
+        position, character = token.lexer.source.position(token.lexpos), token.value[0]
+        if character == '"':
+            raise CompileError(position, "this string has no closing quote on its line")
+        if character == "_":
+            hint = "to continue a line, end it with a space and '_'"
+            raise CompileError(position, "a name must start with a letter", hint)
+        raise stray_character(position, character)
+
+
+@cache
+def _lexer() -> Any:
+    return lex.lex(module=_Rules(), reflags=re.VERBOSE | re.IGNORECASE | re.ASCII)
+
+
+def tokenize(source: Source) -> Iterator[Token]:
+    lexer = _lexer().clone()
+    lexer.source = source
+    lexer.input(source.text)
+    previous = "NEWLINE"
+    for raw in lexer:
+        token = Token(raw.type, raw.value, source.position(raw.lexpos), raw.value)
+        if token.type == "NAME":
+            _classify(token, previous, source.text, lexer.lexpos)
+        elif token.type in _VALUE_READERS:
+            token.value = _VALUE_READERS[token.type](token.text, token.position)
+        previous = token.type
+        yield token
+    if previous != "NEWLINE":
+        yield Token("NEWLINE", "\n", source.position(len(source.text)))
+
+
+_COLON = re.compile(r"[ \t]*:")
+
+
+def _classify(token: Token, previous: str, text: str, end: int) -> None:
+    if len(token.text) > MAX_NAME_LENGTH:
+        raise CompileError(token.position, f"a name has at most {MAX_NAME_LENGTH} characters")
+    if token.text.lower() in KEYWORDS and previous != ".":
+        token.type, token.value = KEYWORDS[token.text.lower()]
+    elif previous == "NEWLINE" and _COLON.match(text, end):
+        token.type = "LABEL"
+
+
+def _integer(text: str, position: Position) -> int:
+    base, digits = 10, text
+    if text.startswith("&"):
+        (base, adjective), digits = _BASES[text[1].lower()], text[2:]
+        if not digits or any(int(digit, 36) >= base for digit in digits):
+            raise CompileError(position, f"'{text}' is not a valid {adjective} number")
+    digits = digits.lstrip("0") or "0"
+    if len(digits) > DWORD.ir.bits or int(digits, base) > DWORD.highest:
+        raise CompileError(position, f"this number is larger than {DWORD.highest}")
+    return int(digits, base)
+
+
+def _real(text: str, position: Position) -> float:
+    if float(text) > FLOAT_MAX:
+        raise CompileError(position, "this number is larger than a Float can hold, 3.4E+38")
+    return float(text)
+
+
+def _text(text: str, position: Position) -> bytes | int:
+    data = text[1 : text.rindex('"')].replace('""', '"').encode()
+    if len(data) > MAX_STRING_LENGTH:
+        raise CompileError(position, f"a string has at most {MAX_STRING_LENGTH} characters")
+    if text.endswith('"'):
+        return data
+    if len(data) != 1:
+        raise CompileError(position, "a character literal holds exactly one ASCII character")
+    return data[0]
+
+
+def _format(text: str, position: Position) -> Format:
+    word = text[1:].upper()
+    kind = next((kind for kind in _FORMATS if word.startswith(kind)), None)
+    if kind is None:
+        known = [f"%{kind}" for kind in _FORMATS]
+        hint = suggest(text, known) or f"there are {', '.join(known)}; the remainder is Mod"
+        raise CompileError(position, f"'{text}' is not a formatter", hint)
+    options = _FORMAT_OPTIONS.fullmatch(word, len(kind))
+    if (
+        options is None
+        or (options["digits"] and kind not in ("FLOAT", "REAL"))
+        or (options["side"] and kind == "REP")
+        or (options[0] and kind == "CHR")
+    ):
+        raise CompileError(position, f"'{text}' is not a formatter", f"write {_FORMATS[kind]}")
+    width = int(options["width"] or kind == "REP")
+    digits = int(options["digits"] or MAX_DIGITS)
+    if width > MAX_WIDTH:
+        raise CompileError(position, f"the number after %{kind} is at most {MAX_WIDTH}")
+    if not 1 <= digits <= MAX_DIGITS:
+        raise CompileError(position, f"%{kind} shows from 1 to {MAX_DIGITS} digits")
+    return Format(kind, width, digits, options["side"] == "R")
+
+
+_VALUE_READERS = {"INTEGER": _integer, "REAL": _real, "TEXT": _text, "FORMAT": _format}

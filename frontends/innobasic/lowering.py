@@ -1,0 +1,85 @@
+"""Lowers a whole program: first every global declaration, then the procedures."""
+
+import math
+
+from polyc.frontends.innobasic import (
+    console,
+    declarations,
+    lcd,
+    maths,
+    pin_commands,
+    strings,
+    symbols,
+    syntax,
+)
+from polyc.frontends.innobasic.datatypes import FLOAT, Typed
+from polyc.frontends.innobasic.expressions import Context
+from polyc.frontends.innobasic.peripherals import Peripherals
+from polyc.frontends.innobasic.statements import lower_procedure
+from polyc.frontends.innobasic.unit import Unit
+from polyc.ir import ENTRY, Builder, Const, Function, Module
+from polyc.support.diagnostics import CompileError, Warnings
+from polyc.support.source import Position
+
+
+def lower_program(program: list[syntax.Node], start: Position, warnings: Warnings) -> Module:
+    peripherals = Peripherals()
+    tables = (console, lcd, maths, pin_commands, strings)
+    commands = {name: command for table in tables for name, command in table.COMMANDS.items()}
+    unit = Unit(commands | peripherals.commands, warnings)
+    pi = Typed(Const.of_float(math.pi), FLOAT, start)
+    unit.predefined.declare(symbols.Constant(syntax.Name(start, "pi"), pi))
+
+    # Global declarations hold only constants, so the function that they are lowered in is dropped.
+    context = Context(unit, Function("declarations", []))
+    procedures = [node for node in program if isinstance(node, syntax.Procedure)]
+    for node in program:
+        _declare(context, peripherals, node)
+    routines = [
+        peripherals.declare_event(context, each)
+        if each.event
+        else declarations.declare_routine(context, each)
+        for each in procedures
+    ]
+    for procedure, routine in zip(procedures, routines, strict=True):
+        lower_procedure(unit, procedure, routine)
+
+    builder = Builder(unit.module.add_function(ENTRY, []))
+    main = _main(unit, start)
+    builder.position = main.name.position
+    peripherals.start(builder)
+    builder.call(main.function_name)
+    builder.ret()
+    peripherals.define_hooks(unit.module)
+    unit.pins.define_dispatchers()
+    unit.sinks.define_put()
+    return unit.module
+
+
+def _declare(context: Context, peripherals: Peripherals, node: syntax.Node) -> None:
+    context.builder.position = node.position
+    match node:
+        case syntax.Dim():
+            for declaration in node.declarations:
+                declarations.declare_global(context, declaration)
+        case syntax.Constants():
+            for declaration in node.declarations:
+                declarations.declare_constant(context, declaration)
+        case syntax.Enum():
+            declarations.declare_enum(context, node)
+        case syntax.Peripheral():
+            peripherals.declare(context, node)
+        case syntax.Procedure():
+            pass
+        case _:
+            message = "a statement must stand inside a Sub, Function or Event"
+            raise CompileError(node.position, message)
+
+
+def _main(unit: Unit, start: Position) -> symbols.Routine:
+    main = unit.globals.get("main")
+    if main is None:
+        raise CompileError(start, "the program has no 'Sub Main()' to start in")
+    if not isinstance(main, symbols.Routine) or main.parameters or main.result:
+        raise CompileError(main.name.position, "Main must be a Sub with no parameters")
+    return main

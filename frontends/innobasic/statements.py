@@ -1,0 +1,271 @@
+"""Lowers the body of one Sub, Function or Event."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+from polyc.frontends.innobasic import declarations, symbols, syntax
+from polyc.frontends.innobasic.arithmetic import promoted
+from polyc.frontends.innobasic.counting import CountedLoop
+from polyc.frontends.innobasic.datatypes import BOOLEAN, FLOAT, STRING, Typed
+from polyc.frontends.innobasic.expressions import Context
+from polyc.frontends.innobasic.peripherals import IDLE, POLL
+from polyc.frontends.innobasic.unit import Unit
+from polyc.ir import Block, Const, Value
+from polyc.support.diagnostics import CompileError
+
+_GLOBAL_ONLY = {syntax.Constants: "Const", syntax.Enum: "Enum", syntax.Peripheral: "Peripheral"}
+
+
+@dataclass(frozen=True)
+class _Enclosing:
+    """A Do, For or Select that is being lowered."""
+
+    kind: str
+    after: Block
+    again: Block | None = None
+    """Where Continue goes."""
+    counter: syntax.Name | None = None
+
+
+def lower_procedure(unit: Unit, procedure: syntax.Procedure, routine: symbols.Routine) -> None:
+    _ProcedureLowering(unit, procedure, routine).run()
+
+
+class _ProcedureLowering:
+    def __init__(self, unit: Unit, procedure: syntax.Procedure, routine: symbols.Routine) -> None:
+        self.procedure = procedure
+        self.routine = routine
+        self.context = Context(unit, unit.module.functions[routine.function_name])
+        self.builder = self.context.builder
+        self.enclosing: list[_Enclosing] = []
+        self.to_clear: list[symbols.Variable] = []
+        self.is_straight = True
+        """Whether every statement so far runs on every call."""
+
+    def run(self) -> None:
+        builder = self.builder
+        builder.position = self.procedure.position
+        self.declare_parameters()
+        entry, body = builder.block, builder.new_block("body")
+        builder.block = body
+        self.poll()
+        self.statements(self.procedure.body)
+        self.finish()
+        self.check_labels()
+        builder.block, builder.position = entry, self.procedure.position
+        for variable in self.to_clear:
+            declarations.clear(self.context, variable)
+        builder.jump(body)
+
+    def declare_parameters(self) -> None:
+        values = self.builder.function.parameters
+        for parameter, value in zip(self.routine.parameters, values, strict=True):
+            address: Value = value
+            if not parameter.by_reference:
+                address = self.builder.variable(parameter.name.text, value.type, value).address
+            layout = symbols.Layout(parameter.type)
+            self.context.scope.declare(symbols.Variable(parameter.name, layout, address))
+
+    def finish(self) -> None:
+        self.builder.ret(0 if self.routine.result else None)
+
+    def check_labels(self) -> None:
+        labels, unit = self.context.labels, self.context.unit
+        labels.check_all_placed()
+        for key, name in labels.placed.items():
+            if key not in labels.used and isinstance(unit.globals.get(key), symbols.Routine):
+                hint = f"to call it, write {name.text}()"
+                unit.warnings.add(name.position, f"'{name.text}:' is a label, not a call", hint)
+
+    def poll(self) -> None:
+        if self.context.unit.needs_polling:
+            self.builder.call(POLL)
+
+    def statements(self, body: list[syntax.Node]) -> None:
+        for statement in body:
+            self.builder.position = statement.position
+            if not isinstance(statement, syntax.Dim | syntax.Assignment):
+                self.is_straight = False
+            self.statement(statement)
+
+    def statement(self, node: syntax.Node) -> None:
+        match node:
+            case syntax.Dim():
+                self.dim(node)
+            case syntax.Assignment():
+                self.assignment(node)
+            case syntax.Reference():
+                self.context.call(node)
+            case syntax.Builtin(arguments=[syntax.Bracketed(inner=only)]):
+                self.context.builtin(replace(node, arguments=[only]))
+            case syntax.Builtin():
+                self.context.builtin(node)
+            case syntax.If():
+                self.if_(node)
+            case syntax.Select():
+                self.select(node)
+            case syntax.Do():
+                self.do(node)
+            case syntax.For():
+                self.for_(node)
+            case syntax.Label():
+                self.context.labels.place(node.name)
+                self.poll()
+            case syntax.Goto():
+                self.builder.jump(self.context.labels.target(node.label))
+            case syntax.Return():
+                self.return_(node)
+            case syntax.Exit():
+                self.exit(node)
+            case syntax.Continue():
+                self.continue_(node)
+            case _:
+                message = f"'{_GLOBAL_ONLY[type(node)]}' must stand outside every procedure"
+                raise CompileError(node.position, message)
+
+    def dim(self, node: syntax.Dim) -> None:
+        for declaration in node.declarations:
+            variable = declarations.declare_local(self.context, declaration)
+            if not (declaration.initial and self.is_straight):
+                self.to_clear.append(variable)
+
+    def assignment(self, node: syntax.Assignment) -> None:
+        place = self.context.place(node.target)
+        if node.operator is None:
+            value = self.context.value(node.value)
+        else:
+            old = self.context.load(place, node.position)
+            operand = self.context.value(node.value)
+            self.builder.position = node.position
+            value = self.builder.binary(node.operator, old, operand)
+        self.context.store(place, value)
+
+    def condition(self, node: syntax.Expression) -> Value:
+        self.builder.position = syntax.start_of(node)
+        return self.context.converted(node, BOOLEAN)
+
+    def if_(self, node: syntax.If) -> None:
+        builder = self.builder
+        after = builder.new_block("endif")
+        for branch in node.branches:
+            otherwise = builder.new_block("else")
+            if branch.condition:
+                then = builder.new_block("then")
+                builder.branch(self.condition(branch.condition), then, otherwise)
+                builder.block = then
+            self.statements(branch.body)
+            builder.jump(after)
+            builder.block = otherwise
+        builder.enter(after)
+
+    def select(self, node: syntax.Select) -> None:
+        builder = self.builder
+        subject = self.context.value(node.subject)
+        after = builder.new_block("endselect")
+        blocks = [builder.new_block("case") for _ in node.cases]
+        choices = [
+            (self.context.constant(value), block)
+            for case, block in zip(node.cases, blocks, strict=True)
+            for value in case.values
+        ]
+        has_else = node.cases and not node.cases[-1].values
+        self.choose(subject, choices, blocks[-1] if has_else else after)
+        with self.inside(_Enclosing("Select", after)):
+            for case, block in zip(node.cases, blocks, strict=True):
+                builder.block = block
+                self.statements(case.body)
+                builder.jump(after)
+        builder.block = after
+
+    def choose(self, subject: Typed, choices: list[tuple[Typed, Block]], default: Block) -> None:
+        """Go to the block of the first value that equals the subject."""
+        builder = self.builder
+        types = {subject.type, *(value.type for value, _ in choices)}
+        if types & {FLOAT, STRING}:
+            for value, block in choices:
+                builder.jump_if(builder.compare("=", subject, value), block)
+            builder.jump(default)
+            return
+        type, cases = promoted(*types), dict[int, Block]()
+        for value, block in choices:
+            number = builder.convert(value, type)
+            assert isinstance(number, Const)
+            if cases.setdefault(number.bits, block) is not block:
+                message = "an earlier Case has the same value, so this one never matches"
+                self.context.unit.warnings.add(value.position, message)
+        builder.switch(builder.convert(subject, type), cases, default)
+
+    def do(self, node: syntax.Do) -> None:
+        builder = self.builder
+        top, again, after = (builder.new_block(name) for name in ("do", "loop", "enddo"))
+        builder.enter(top)
+        self.poll()
+        self.leave_if_done(node.test_before, after)
+        if not (node.body or node.test_before or node.test_after):
+            builder.call(IDLE)
+        with self.inside(_Enclosing("Do", after, again)):
+            self.statements(node.body)
+        builder.enter(again)
+        self.leave_if_done(node.test_after, after)
+        builder.jump(top)
+        builder.block = after
+
+    def leave_if_done(self, test: syntax.LoopTest | None, after: Block) -> None:
+        if test:
+            condition, stay = self.condition(test.condition), self.builder.new_block("stay")
+            self.builder.branch(condition, *((after, stay) if test.is_until else (stay, after)))
+            self.builder.block = stay
+
+    def for_(self, node: syntax.For) -> None:
+        builder = self.builder
+        for outer in self.enclosing:
+            if outer.counter and outer.counter.key == node.counter.key:
+                line = outer.counter.position.line
+                message = f"'{node.counter.text}' already counts the For loop on line {line}"
+                raise CompileError(node.counter.position, message)
+        body, again, after = (builder.new_block(name) for name in ("for", "next", "endfor"))
+        loop = CountedLoop(self.context, node)
+        self.to_clear += loop.saved
+        loop.begin(body, after)
+        builder.block = body
+        self.poll()
+        with self.inside(_Enclosing("For", after, again, node.counter)):
+            self.statements(node.body)
+        builder.position = node.position
+        builder.enter(again)
+        loop.step(body, after)
+        builder.block = after
+
+    def return_(self, node: syntax.Return) -> None:
+        result = self.routine.result
+        if result and node.value is None:
+            raise CompileError(node.position, "Return in a Function needs a value")
+        if node.value and not result:
+            raise CompileError(node.position, "only a Function can return a value")
+        self.builder.ret(
+            self.context.converted(node.value, result) if node.value and result else None
+        )
+
+    def exit(self, node: syntax.Exit) -> None:
+        if node.kind == self.procedure.kind:
+            self.finish()
+            return
+        for block in reversed(self.enclosing):
+            if block.kind == node.kind:
+                self.builder.jump(block.after)
+                return
+        raise CompileError(node.position, f"'Exit {node.kind}' is outside any {node.kind}")
+
+    def continue_(self, node: syntax.Continue) -> None:
+        for block in reversed(self.enclosing):
+            if block.again:
+                self.builder.jump(block.again)
+                return
+        raise CompileError(node.position, "'Continue' is outside any loop")
+
+    @contextmanager
+    def inside(self, block: _Enclosing) -> Iterator[None]:
+        self.enclosing.append(block)
+        yield
+        self.enclosing.pop()

@@ -1,0 +1,35 @@
+"""What all the procedures of one program share while they are lowered."""
+
+from collections.abc import Mapping
+
+from polyc.frontends.innobasic.pins import Pins
+from polyc.frontends.innobasic.sinks import Sinks
+from polyc.frontends.innobasic.symbols import Command, Scope
+from polyc.ir import Address, Module, Value
+from polyc.support.diagnostics import Warnings
+
+
+class Unit:
+    def __init__(self, commands: Mapping[str, Command], warnings: Warnings) -> None:
+        self.commands = commands
+        self.warnings = warnings
+        self.module = Module()
+        self.predefined = Scope()
+        self.globals = Scope(self.predefined)
+        self.pins = Pins(self.module)
+        self.sinks = Sinks(self.module)
+        self.needs_polling = False
+        """Whether a peripheral must be looked after while the program runs."""
+        self._strings: dict[bytes, Address] = {}
+
+    def string(self, text: bytes) -> Address:
+        if text not in self._strings:
+            self._strings[text] = self.module.add_constant("text", bytes([len(text)]) + text)
+        return self._strings[text]
+
+    def known_text(self, string: Value) -> bytes | None:
+        """The characters of a String value, if it is a constant."""
+        if not isinstance(string, Address) or string.is_local:
+            return None
+        text = self.module.globals[string.symbol].data[1:]
+        return text if self._strings.get(text) == string else None
