@@ -22,7 +22,6 @@ _NAMED_ESCAPES = dict(zip(b"abefnrtv", b"\a\b\x1b\f\n\r\t\v", strict=True))
 class Numeral:
     value: int
     suffix: str
-    is_decimal: bool
 
 
 def number(text: str, position: Position) -> Numeral | Const:
@@ -33,7 +32,7 @@ def number(text: str, position: Position) -> Numeral | Const:
     if match := _INTEGER.fullmatch(lower):
         digits = match[1]
         is_octal = digits[0] == "0" and digits.isdigit()
-        return Numeral(int(digits, 8 if is_octal else 0), match[2], digits[0] != "0")
+        return Numeral(int(digits, 8 if is_octal else 0), match[2])
     if match := _DECIMAL.fullmatch(lower):
         return _nearest_float(match[1])
     if match := _HEXADECIMAL.fullmatch(lower):

@@ -62,6 +62,12 @@ class Preprocessor:
         *line, end = lexemes(Text.of(source))
         self.macros[_macro_name(line, end).text] = Macro.parse(line[0], line[1:])
 
+    def add_macro(self, name: Lexeme, macro: Macro) -> None:
+        """Obeys a `define` directive."""
+        if not macro.is_like(self.macros.get(name.text, macro)):
+            self._options.warnings.add(name.position, f"the macro '{name.text}' is redefined")
+        self.macros[name.text] = macro
+
     def run(self, text: Text) -> Iterator[Lexeme]:
         return self._expander.expand(self._active_lexemes(text, 0))
 
@@ -166,12 +172,7 @@ class Preprocessor:
         match word.text:
             case "define":
                 name = _macro_name(rest, end)
-                macro = Macro.parse(name, rest[1:])
-                if not macro.is_like(self.macros.get(name.text, macro)):
-                    self._options.warnings.add(
-                        name.position, f"the macro '{name.text}' is redefined"
-                    )
-                self.macros[name.text] = macro
+                self.add_macro(name, Macro.parse(name, rest[1:]))
             case "undef":
                 self.macros.pop(_macro_name(rest, end).text, None)
             case "error":

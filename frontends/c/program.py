@@ -1,0 +1,167 @@
+"""The C of one program: files that the host adds, and fragments that it will call."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cache
+from itertools import chain
+from typing import Any
+
+from polyc.frontends import Options
+from polyc.frontends.c import build, check_declarations, check_statements, headers, syntax, typed
+from polyc.frontends.c.context import Body, Context
+from polyc.frontends.c.datatypes import INT, VOID, Signature, Type, is_scalar
+from polyc.frontends.c.emitter import Emitter
+from polyc.frontends.c.host import HostNames, Usage
+from polyc.frontends.c.linker import Linker
+from polyc.frontends.c.lower import lower_pending
+from polyc.frontends.c.parser import Parser
+from polyc.frontends.c.text import Text
+from polyc.frontends.c.tokens import tokens
+from polyc.frontends.c.typed import Storage, Symbol
+from polyc.frontends.c.usage import usage_of
+from polyc.ir import Module
+from polyc.support.diagnostics import CompileError
+from polyc.support.source import Position, Source
+
+
+class CProgram:
+    """Everything is checked as it is added. No IR is written, and no hook runs, until `finish`."""
+
+    def __init__(self, module: Module, options: Options, *, is_library: bool = False) -> None:
+        self.options = options
+        self.linker = Linker(_standard, is_library)
+        self._emitter = Emitter(module, self.linker)
+        self._exported: dict[str, Symbol] = {}
+        self._units: list[Unit] = []
+
+    def add_unit(self, blocks: list[Text], names: HostNames | None = None) -> Unit:
+        """One translation unit, made of the blocks in order."""
+        self._units.append(unit := Unit(self, names))
+        if blocks:
+            check_declarations.check_file(unit.context, unit.parse("FILE", blocks))
+        return unit
+
+    def entry_point(self, name: str) -> str | None:
+        """A function without parameters that calls this one with zeros, if any unit defines it."""
+        meanings = (unit.context.scope.names.get(name) for unit in self._units)
+        symbol = next(
+            (each for each in meanings if isinstance(each, Symbol) and each.routine), None
+        )
+        if symbol is None or symbol.routine is None:
+            return None
+        position, signature = symbol.position, symbol.routine.signature
+        if not all(map(is_scalar, signature.parameters or ())):
+            raise CompileError(position, f"'{name}' cannot take a struct")
+        zeros: list[typed.Expression] = [
+            build.constant(each, 0) for each in signature.parameters or ()
+        ]
+        call = typed.Call(
+            signature.result, build.variable(symbol, position).address, zeros, position
+        )
+        routine = typed.Routine(Signature(VOID, ()), steps=[typed.Evaluate(position, call)])
+        return self.export(f"c.enter.{name}", routine, position)
+
+    def export(self, hint: str, routine: typed.Routine, position: Position) -> str:
+        symbol = Symbol(hint, routine.signature, Storage.STATIC, position, True, routine=routine)
+        name = self._emitter.function(symbol, hint)
+        self._exported[name] = symbol
+        return name
+
+    def usage(self, function: str) -> Usage:
+        """What a function that this program gave the host may touch."""
+        return usage_of(self._exported[function], self._exported.values(), self.linker)
+
+    def finish(self) -> None:
+        if self.linker.is_library:
+            for symbol in self.linker.definitions.values():
+                (self._emitter.function if symbol.routine else self._emitter.variable)(symbol)
+        lower_pending(self._emitter)
+
+
+class Unit:
+    def __init__(self, program: CProgram, names: HostNames | None) -> None:
+        self._program = program
+        self._preprocessor = headers.CPreprocessor(program.options, program.options.defines)
+        self.context = Context(program.linker, program.options.warnings, names)
+
+    def parse(self, start: str, texts: list[Text], names: HostNames | None = None) -> Any:
+        def is_type(name: str) -> bool:
+            return self.context.is_type(name) and not (names and names(name))
+
+        def unknown_type(name: str, position: Position) -> CompileError:
+            return self.context.unknown(name, position, "a type")
+
+        # A conditional may open in one block and close in another.
+        ends = (Text.at(text.position(len(text.string)), "\n") for text in texts)
+        whole = Text.join(chain.from_iterable(zip(texts, ends, strict=True)))
+        stream = tokens(self._preprocessor.run(whole))
+        return Parser(is_type, unknown_type).read(start, stream, whole.position(0))
+
+    def statements(self, hint: str, body: Text, names: HostNames | None = None) -> str:
+        """A block, with its braces, as a function. `names` hide those of the file."""
+        return self._fragment(hint, self.parse("BLOCK", [body], names), [], VOID, names)
+
+    def switch(self, hint: str, body: Text, names: HostNames | None = None) -> str:
+        """The block of a switch, as a function of the `int` that it chooses by."""
+        block = self.parse("BLOCK", [body], names)
+        value = syntax.Name(block.position, "__value")
+        return self._fragment(
+            hint, syntax.Switch(block.position, value, block), [value.text], VOID, names
+        )
+
+    def value_of(self, name: str, count: int | None, position: Position) -> str:
+        """A function that gives a variable, or calls a function or macro with `count` ints."""
+        parameters = [f"__argument{index}" for index in range(count or 0)]
+        text = name if count is None else f"{name}({', '.join(parameters)})"
+        with self.context.inner_scope():
+            if (
+                count is None
+                and name not in self._preprocessor.macros
+                and not self.context.lookup(name)
+            ):
+                symbol = self.context.scope.names[name] = Symbol(
+                    name, INT, Storage.EXTERNAL, position
+                )
+                self._program.linker.expect(symbol, self.context.scopes[0].names)
+            result = syntax.Return(position, self.parse("EXPRESSION", [Text.at(position, text)]))
+            return self._fragment(f"c.value.{name}", result, parameters, INT, None)
+
+    def _fragment(
+        self,
+        hint: str,
+        statement: syntax.Statement,
+        parameters: Iterable[str],
+        result: Type,
+        names: HostNames | None,
+    ) -> str:
+        position = statement.position
+        symbols = [Symbol(name, INT, Storage.LOCAL, position, True) for name in parameters]
+        routine = typed.Routine(Signature(result, (INT,) * len(symbols)), symbols)
+        with self.context.inner_scope():
+            self.context.scope.names.update((symbol.name, symbol) for symbol in symbols)
+            body = Body(hint, routine, is_fragment=True, bindings=names)
+            check_statements.check_body(self.context, body, [statement])
+        return self._program.export(hint, routine, position)
+
+
+@cache
+def _standard(name: str) -> Symbol | None:
+    """The library's declaration of a name, for code that did not include its header."""
+    header = headers.declaring(name)
+    if header is None:
+        return None
+    text = Text.of(Source("<library>", f"#include <{header}>"))
+    meaning = CProgram(Module(), Options()).add_unit([text]).context.scope.names.get(name)
+    return meaning if isinstance(meaning, Symbol) else None
+
+
+def compile_library(source: Source) -> Module:
+    """One file of the runtime. What is not static has its own name in the IR."""
+    module, options = Module(), Options()
+    program = CProgram(module, options, is_library=True)
+    program.add_unit([Text.of(source)])
+    program.finish()
+    for warning in options.warnings:
+        raise CompileError(warning.position, warning.message, warning.hint)
+    return module

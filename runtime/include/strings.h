@@ -1,0 +1,7 @@
+/* Where POSIX has strcasecmp. */
+#ifndef __STRINGS_H
+#define __STRINGS_H
+
+#include <string.h>
+
+#endif
