@@ -1,0 +1,169 @@
+"""Matches the arguments of a call to its parameters, filling in the clocks that are left out."""
+
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TypeAlias
+
+from polyc.frontends.ic import syntax
+from polyc.frontends.ic.algebra import convert
+from polyc.frontends.ic.network import Expression, Kind, Timing
+from polyc.frontends.ic.symbols import Array, a_or_an
+from polyc.frontends.ic.syntax import Parameter, Passing
+from polyc.frontends.ic.wiring import Wiring
+from polyc.support.diagnostics import CompileError
+from polyc.support.source import Position
+
+Meaning: TypeAlias = Expression | Timing | Array | None
+"""What an expression stands for. None is the result of a void function block."""
+
+
+@dataclass
+class Typed:
+    source: syntax.Expression
+    kind: Kind
+    meaning: Meaning
+
+    @property
+    def is_value(self) -> bool:
+        return self.kind.is_value and not isinstance(self.meaning, Array)
+
+    @property
+    def is_timing(self) -> bool:
+        return isinstance(self.meaning, Timing)
+
+    def describe(self) -> str:
+        return "an array" if isinstance(self.meaning, Array) else a_or_an(self.kind)
+
+    def value(self, kind: Kind | None = None) -> Expression:
+        """The bit or the int, converted to `kind` if that is given."""
+        if isinstance(self.meaning, Expression):
+            return convert(self.meaning, kind or self.kind)
+        match self.source, self.meaning:
+            case syntax.Call(callee=callee), None:
+                raise CompileError(callee.position, f"'{callee.text}' is void, and has no value")
+            case _, Array():
+                hint = "choose a member with an index"
+            case _:
+                hint = "clocks and timers can only be passed to function blocks"
+        subject = f"'{self.source.text}'" if isinstance(self.source, syntax.Name) else "this"
+        message = f"{subject} is {self.describe()}, where a bit or an int is needed"
+        raise CompileError(self.source.position, message, hint)
+
+    def timing(self, kind: Kind) -> Timing:
+        if self.kind is not kind or not isinstance(self.meaning, Timing):
+            message = f"expected {a_or_an(kind)}, found {self.describe()}"
+            raise CompileError(self.source.position, message)
+        return self.meaning
+
+    def as_kind(self, kind: Kind) -> Expression | Timing:
+        return self.value(kind) if kind.is_value else self.timing(kind)
+
+
+def is_clock(parameter: Parameter) -> bool:
+    return parameter.kind is Kind.CLOCK and parameter.passing is Passing.VALUE
+
+
+def match_arguments(
+    callee: syntax.Name, parameters: Sequence[Parameter], arguments: list[Typed], wiring: Wiring
+) -> list[Typed]:
+    """One argument for each parameter. A timer's delay becomes part of its meaning."""
+    return _Matcher(callee, parameters, arguments, wiring).match()
+
+
+class _Matcher:
+    def __init__(
+        self,
+        callee: syntax.Name,
+        parameters: Sequence[Parameter],
+        arguments: list[Typed],
+        wiring: Wiring,
+    ) -> None:
+        self._callee = callee
+        self._parameters = parameters
+        self._unread = deque(arguments)
+        self._wiring = wiring
+        self._default = Typed(callee, Kind.CLOCK, Timing())
+        self._matched: list[Typed] = []
+        self._left_out: list[int] = []
+        """The places of the clocks that the next clock on the right will fill."""
+
+    def match(self) -> list[Typed]:
+        while wanted := self._parameters[len(self._matched) :]:
+            run = next((n for n, each in enumerate(wanted) if not is_clock(each)), len(wanted))
+            if run:
+                self._match_clocks(wanted[:run], wanted[run:])
+            elif self._unread:
+                self._matched.append(self._unread.popleft())
+            else:
+                raise self._missing(wanted[0])
+        if self._unread:
+            message = f"'{self._callee.text}' has no parameter for this argument"
+            raise CompileError(self._unread[0].source.position, message, self._usage())
+        return self._matched
+
+    def _match_clocks(self, run: Sequence[Parameter], later: Sequence[Parameter]) -> None:
+        """Of clocks that stand together, only the first may be left out."""
+        given: list[Typed] = []
+        while len(given) < len(run) and self._clock_is_next(later):
+            given.append(self._take_clock(later))
+        if len(given) < len(run) - 1:
+            raise self._missing(run[-1])
+        if not given:
+            self._left_out.append(len(self._matched))
+            self._matched.append(self._default)
+            return
+        if len(given) < len(run):
+            given.insert(0, self._default)
+        for place in self._left_out:
+            self._matched[place] = given[0]
+        self._left_out.clear()
+        self._matched += given
+
+    def _clock_is_next(self, later: Sequence[Parameter]) -> bool:
+        if not self._unread or not self._unread[0].is_timing:
+            return False
+        kind = self._unread[0].kind
+        needed_later = sum(each.kind is kind and not is_clock(each) for each in later)
+        return sum(each.kind is kind for each in self._unread) > needed_later
+
+    def _take_clock(self, later: Sequence[Parameter]) -> Typed:
+        clock = self._unread.popleft()
+        timing = clock.timing(clock.kind)
+        if clock.kind is Kind.TIMER and self._delay_is_next(later):
+            delay = self._unread.popleft()
+            shared = self._wiring.shared(delay.value(Kind.INT), delay.source.position)
+            timing = Timing(timing.clock, shared)
+        return Typed(clock.source, Kind.CLOCK, timing)
+
+    def _delay_is_next(self, later: Sequence[Parameter]) -> bool:
+        """A value after a timer is a delay if the later parameters can do without it."""
+        unread = list(self._unread)
+        if not unread or not unread[0].is_value:
+            return False
+        spare = sum(each.kind.is_value for each in unread)
+        spare -= sum(each.kind.is_value for each in later)
+        if unread[0].kind is Kind.INT:
+            return spare > 0
+        return spare > count_delays(unread)
+
+    def _missing(self, parameter: Parameter) -> CompileError:
+        message = f"'{self._callee.text}' needs an argument for '{parameter.name.text}'"
+        return CompileError(self._callee.position, message, self._usage())
+
+    def _usage(self) -> str:
+        listed = ", ".join(f"{each.kind.value} {each.name.text}" for each in self._parameters)
+        return f"its parameters are ({listed})"
+
+
+def count_delays(arguments: Sequence[Typed]) -> int:
+    """How many ints directly follow a timer."""
+    pairs = pairwise(arguments)
+    return sum(first.kind is Kind.TIMER and second.kind is Kind.INT for first, second in pairs)
+
+
+def parameters_of(signature: str, position: Position) -> list[Parameter]:
+    """The parameters that a text such as "bit in, clock c" lists."""
+    pairs = map(str.split, signature.split(","))
+    return [Parameter(syntax.Name(position, name), Kind(kind)) for kind, name in pairs]

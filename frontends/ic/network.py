@@ -1,0 +1,188 @@
+"""What an iC program means: nodes that hold values, joined by expressions and clocked ports.
+
+Function blocks, built-in or not, leave no trace here. Nodes are compared by identity.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import TypeAlias
+
+from polyc.ir import Signal
+from polyc.support.source import Position
+
+
+class Kind(Enum):
+    BIT = "bit"
+    INT = "int"
+    CLOCK = "clock"
+    TIMER = "timer"
+    VOID = "void"
+
+    @property
+    def is_value(self) -> bool:
+        return self in (Kind.BIT, Kind.INT)
+
+
+@dataclass(frozen=True)
+class Constant:
+    kind: Kind
+    value: int
+
+
+LO, HI = Constant(Kind.BIT, 0), Constant(Kind.BIT, 1)
+
+
+@dataclass(eq=False)
+class CValue:
+    """One use of a C function, macro or variable in an expression."""
+
+    name: str
+    argument_count: int | None
+    position: Position
+    function: str = ""
+    """The IR function that gives its value, once the C code has been read."""
+    reads: list[Node] = field(default_factory=list)
+    writes: list[Cell] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Operation:
+    """Made by `algebra.apply`, which lists the operators."""
+
+    kind: Kind
+    operator: str | CValue
+    operands: tuple[Expression, ...]
+    position: Position | None
+    size: int
+    is_pure: bool
+    """Evaluating it can neither fault nor run C code, so it does not matter when that happens."""
+
+
+@dataclass(eq=False, repr=False)
+class Node:
+    kind: Kind
+    name: str
+    position: Position | None
+
+
+Expression: TypeAlias = Constant | Node | Operation
+
+
+@dataclass(eq=False, repr=False)
+class Input(Node):
+    signal: Signal | None = None
+    """None for the inputs that the program makes itself, such as the time bases."""
+
+
+@dataclass(eq=False, repr=False)
+class Cell(Node):
+    """An immC variable."""
+
+    initial: int = 0
+
+
+@dataclass(eq=False, repr=False)
+class Gate(Node):
+    """Unclocked logic: it follows its expression."""
+
+    value: Expression = LO
+    ended_by: Register | None = None
+    """For the pulse of RISE or CHANGE: the register whose clock ends it."""
+
+
+class Role(Enum):
+    """How a port's input asks for the clock."""
+
+    DATA = auto()  # D: while it differs from the register; a timer delays only its rise
+    SAMPLE = auto()  # SH and CHANGE: likewise, but a timer delays every change
+    SELECT = auto()  # switch: as SAMPLE, and it acts at start-up
+    FOLLOW = auto()  # RISE: only its rise is clocked
+    SET = auto()
+    RESET = auto()
+    EDGE = auto()  # CLOCK, TIMER and `if`: from its rise
+
+
+@dataclass(eq=False, repr=False)
+class Port:
+    """A clocked input."""
+
+    role: Role
+    input: Expression
+    timing: Timing
+
+
+@dataclass(eq=False, repr=False)
+class Clocked(Node):
+    ports: list[Port] = field(default_factory=list)
+    """Those that are due together act in this order."""
+
+
+@dataclass(eq=False, repr=False)
+class Register(Clocked):
+    """A flip-flop or a sample-and-hold."""
+
+    initial: int = 0
+
+
+@dataclass(eq=False, repr=False)
+class Clock(Clocked):
+    shortest_delay: int = 0
+    """0 for TIMER, 1 for TIMER1."""
+
+
+@dataclass(eq=False, repr=False)
+class Fragment(Clocked):
+    """C code, started by a port of its own or else by each change of a register."""
+
+    control: Register | None = None
+    functions: list[str] = field(default_factory=list)
+    """The IR functions of its branches, once the C code has been read."""
+    writes: list[Cell] = field(default_factory=list)
+
+
+@dataclass(eq=False, repr=False)
+class ClockName(Node):
+    """A clock or timer variable. It never ticks unless it is assigned."""
+
+    timing: Timing | None = None
+
+
+@dataclass(frozen=True)
+class Timing:
+    """When a port acts. No clock means iClock, and only a timer looks at the delay."""
+
+    clock: Clock | ClockName | None = None
+    delay: Expression = Constant(Kind.INT, 1)
+
+
+@dataclass(eq=False)
+class Output:
+    signal: Signal
+    value: Expression
+    position: Position | None
+
+
+TIME_BASES = {"TX0.3": 5, "TX0.4": 50, "TX0.5": 500, "TX0.6": 5000, "TX0.7": 30000}
+"""The milliseconds from one edge of each square wave to the next, fastest first."""
+END_OF_INITIALISATION = "TX0.0"
+CONSOLE_LINES = "TX0.1"
+"""As an Input, this changes with every line. The program sees the CHANGE of it."""
+
+
+@dataclass(eq=False)
+class Network:
+    nodes: list[Node] = field(default_factory=list)
+    """In the order of the source."""
+    outputs: list[Output] = field(default_factory=list)
+    read_by_c: set[Node] = field(default_factory=set)
+
+    def gates(self) -> list[Gate]:
+        return [node for node in self.nodes if isinstance(node, Gate)]
+
+    def ports(self) -> Iterator[tuple[Clocked, Port]]:
+        for node in self.nodes:
+            if isinstance(node, Clocked):
+                yield from ((node, port) for port in node.ports)

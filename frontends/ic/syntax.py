@@ -1,0 +1,151 @@
+"""The syntax tree of one iC file. `is_strict` is the state of that pragma where a node stands."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import TypeAlias
+
+from polyc.frontends.c.text import Text
+from polyc.frontends.ic.network import Kind
+from polyc.support.source import Position
+
+
+@dataclass(eq=False)
+class Located:
+    position: Position
+
+
+@dataclass(eq=False)
+class Number(Located):
+    value: int
+
+
+@dataclass(eq=False)
+class Name(Located):
+    text: str
+    is_strict: bool = True
+
+
+@dataclass(eq=False)
+class Index(Located):
+    array: Name
+    index: Expression
+
+
+@dataclass(eq=False)
+class SizeOf(Located):
+    array: Name
+
+
+@dataclass(eq=False)
+class Unary(Located):
+    operator: str
+    operand: Expression
+    is_strict: bool
+
+
+@dataclass(eq=False)
+class Binary(Located):
+    operator: str
+    left: Expression
+    right: Expression
+    is_strict: bool
+
+
+@dataclass(eq=False)
+class Conditional(Located):
+    condition: Expression
+    if_true: Expression | None
+    """None in `a ? : b`."""
+    if_false: Expression
+
+
+@dataclass(eq=False)
+class Call(Located):
+    callee: Name
+    arguments: list[Expression]
+
+
+@dataclass(eq=False)
+class Assignment(Located):
+    target: Name | Index
+    value: Expression
+
+
+Expression: TypeAlias = (
+    Number | Name | Index | SizeOf | Unary | Binary | Conditional | Call | Assignment
+)
+
+
+@dataclass(eq=False)
+class Declarator:
+    name: Name
+    value: Expression | None = None
+    is_array: bool = False
+    size: Expression | None = None
+    members: list[Name | Index] | None = None
+
+
+@dataclass(eq=False)
+class Declaration(Located):
+    kind: Kind
+    declarators: list[Declarator]
+    is_immc: bool
+    is_extern: bool = False
+
+
+@dataclass(eq=False)
+class CName:
+    """A C variable, or with a count of parameters a C function or macro."""
+
+    name: Name
+    parameter_count: int | None
+
+
+@dataclass(eq=False)
+class CDeclaration(Located):
+    names: list[CName]
+
+
+@dataclass(eq=False)
+class Trigger(Located):
+    """An `if` or a `switch`: a value, perhaps a clock, and the C code that they start."""
+
+    keyword: str
+    arguments: list[Expression]
+    body: Text
+    otherwise: Text | None = None
+
+
+@dataclass(eq=False)
+class LiteralBlock(Located):
+    text: Text
+
+
+class Passing(Enum):
+    VALUE = auto()
+    ASSIGN = auto()
+    CONSTANT = auto()
+    ARRAY = auto()
+
+
+@dataclass(eq=False)
+class Parameter:
+    name: Name
+    kind: Kind
+    passing: Passing = Passing.VALUE
+    size: Expression | None = None
+
+
+@dataclass(eq=False)
+class BlockDefinition(Located):
+    name: Name
+    result: Kind
+    parameters: list[Parameter]
+    body: list[Statement]
+
+
+Statement: TypeAlias = (
+    Declaration | CDeclaration | Trigger | LiteralBlock | BlockDefinition | Expression
+)
