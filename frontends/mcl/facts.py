@@ -1,0 +1,81 @@
+"""What is known at compile time about the value of a register or a word.
+
+A value is described by a set of facts, one of which is true of it. A fact gives the number, or the
+address that the number was worked out from, or both, or neither. The second part is what tells
+which data a pointer can reach and where a computed jump can go.
+"""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from polyc.frontends.mcl.program import WORD_MASK, Word
+
+_MOST_REMEMBERED = 32
+_MOST_COMPUTED_WITH = 4
+
+
+class Fact(NamedTuple):
+    number: int | None
+    anchor: int | None
+
+
+Facts = frozenset[Fact]
+
+NOTHING: Facts = frozenset()
+"""Describes a value that is never computed."""
+UNKNOWN: Facts = frozenset({Fact(None, None)})
+
+
+def exactly(number: int, anchor: int | None = None) -> Facts:
+    return frozenset({Fact(number & WORD_MASK, anchor)})
+
+
+def of_word(word: Word) -> Facts:
+    return frozenset(Fact(word.number, anchor) for anchor in word.anchors) or exactly(word.number)
+
+
+def numbers(facts: Facts) -> set[int] | None:
+    """Every number that the value can be, if they are known."""
+    known = [fact.number for fact in facts if fact.number is not None]
+    return set(known) if len(known) == len(facts) else None
+
+
+def join(first: Facts, second: Facts) -> Facts:
+    if first is second or second <= first:
+        return first
+    joined = _limited(first | second, _MOST_REMEMBERED)
+    return first if joined == first else joined
+
+
+def join_all(each: Iterable[Facts]) -> Facts:
+    return _limited(NOTHING.union(*each), _MOST_REMEMBERED)
+
+
+def add(left: Facts, right: Facts, sign: int = 1) -> Facts:
+    """Forgets numbers once there are several, so that analysing a counting loop comes to an end."""
+    sums = set()
+    right = _limited(right, _MOST_COMPUTED_WITH)
+    for one in _limited(left, _MOST_COMPUTED_WITH):
+        for other in right:
+            number = None
+            if one.number is not None and other.number is not None:
+                number = (one.number + sign * other.number) & WORD_MASK
+            anchors = {one.anchor, other.anchor} - {None} or {None}
+            sums |= {Fact(number, anchor) for anchor in anchors}
+    return _limited(frozenset(sums), _MOST_REMEMBERED)
+
+
+def blurred(facts: Facts) -> Facts:
+    """Some other number that comes from the same addresses."""
+    anchors = {fact.anchor for fact in facts} - {None}
+    return frozenset(Fact(None, anchor) for anchor in anchors) or UNKNOWN
+
+
+def _limited(facts: Facts, most: int) -> Facts:
+    """The same value, described with at most so many numbers for each anchor."""
+    if len(facts) == 1:
+        return facts
+    counts = Counter(fact.anchor for fact in facts)
+    vague = {anchor for anchor, n in counts.items() if n > most or Fact(None, anchor) in facts}
+    return frozenset(Fact(None, f.anchor) if f.anchor in vague else f for f in facts)

@@ -1,0 +1,204 @@
+"""Keeps the program's data and stacks in globals, and turns PDP-11 addresses into real ones.
+
+Programs only ever see PDP-11 addresses, so they behave alike wherever the globals lie. A word that
+is only used by name is a global of its own, or a constant. The rest is kept in segments, in flash
+if nothing writes to them. An address is checked unless the analysis shows it to be good.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from polyc.frontends.mcl.checks import MODIFIES_CODE
+from polyc.frontends.mcl.facts import numbers
+from polyc.frontends.mcl.findings import Access, Findings, Role
+from polyc.frontends.mcl.program import SP, STACK_TOP, Mode, Operand, Run
+from polyc.frontends.mcl.reach import Reach
+from polyc.ir import ADDRESS, I1, Address, Builder, Const, Module, Op, Space, Value, integer_type
+from polyc.support.diagnostics import CompileError
+
+_WORTH_A_SEGMENT = 16
+"""Bytes of flash beside a run's variables, below which telling the two apart is not worth it."""
+_NO_ADDRESS = Const(ADDRESS, 0)
+_OUTSIDE = "this address is outside the data that the instruction can reach"
+
+
+@dataclass(frozen=True)
+class _Segment:
+    start: int
+    end: int
+    origin: Value
+    """Where PDP-11 address 0 would lie."""
+
+
+@dataclass(frozen=True)
+class Place:
+    """An operand in memory."""
+
+    address: Value = _NO_ADDRESS
+    constant: Const | None = None
+    """Its value, if it is never written. It then needs no address."""
+    is_in_stack: bool = False
+
+
+class Memory:
+    def __init__(self, module: Module, builder: Builder, findings: Findings) -> None:
+        self._module = module
+        self._builder = builder
+        self._findings = findings
+        self._program = findings.program
+        self._reaches = {
+            key: findings.rules.reach(access.addresses, access.size)
+            for key, access in findings.accesses.items()
+        }
+        self._written: set[int] = set()
+        self._indexed: set[int] = set()
+        self._depths = {Role.IN_MAIN: 0, Role.IN_DAEMON: 0}
+        for key, access in findings.accesses.items():
+            self._note(key[0], access, self._reaches[key])
+        self._homes: dict[int, _Segment] = {}
+        for run in self._program.runs:
+            self._lay_out(run)
+        self._daemon_stacks = 1
+        self._own_stack = builder.variable("stack", ADDRESS)
+
+    def separate_daemon_stacks(self, count: int) -> None:
+        """Daemons share one stack, unless one can be pre-empted with something on it."""
+        self._daemon_stacks = count
+
+    def select_stack(self, task_number: Value) -> None:
+        """Make the stack of a task current. The main program is number 0."""
+        if not self._depths[Role.IN_DAEMON]:
+            return
+        builder = self._builder
+        origin: Value = self._daemon_origin
+        if self._daemon_stacks > 1:
+            depth = self._depths[Role.IN_DAEMON]
+            origin = builder.op(Op.MUL, task_number, depth)
+            origin = builder.offset(self._daemon_origin.plus(-depth), origin)
+        if self._depths[Role.IN_MAIN]:
+            origin = builder.select(builder.is_nonzero(task_number), origin, self._main_origin)
+        builder.set(self._own_stack, origin)
+
+    def place(self, operand: Operand, address: Value, *, is_pointer: bool = False) -> Place:
+        access = self._findings.accesses.get((operand, is_pointer))
+        if access is None:  # An earlier operand of the instruction always faults.
+            return self._nowhere(operand)
+        reach = self._reaches[operand, is_pointer]
+        if (fixed := _fixed_address(access, reach)) is not None:
+            return self._fixed(fixed, access)
+        if reach.may_fail and access.size == 2:
+            with self._builder.when(self._builder.resize(address, I1)):
+                self._builder.fault("a word cannot be at an odd address")
+        segments = self._segments(access, reach)
+        if not segments:
+            return self._nowhere(operand)
+        found = self._locate(operand, address, segments, is_checked=reach.may_fail)
+        return Place(found, is_in_stack=not (reach.words or reach.runs))
+
+    def _note(self, operand: Operand, access: Access, reach: Reach) -> None:
+        exact = numbers(access.addresses)
+        if access.is_write and exact and all(map(self._program.is_in_code, exact)):
+            raise CompileError(operand.position, MODIFIES_CODE)
+        words = reach.words.union(*(range(run.start, run.end, 2) for run in reach.runs))
+        if access.is_write:
+            self._written |= words
+        if _fixed_address(access, reach) is None:
+            self._indexed |= words
+        if reach.touches_stack:
+            depth = self._program.stack_size if reach.whole_stack else STACK_TOP - min(reach.slots)
+            for owner in self._depths:
+                if owner & self._findings.roles[access.instruction.address]:
+                    self._depths[owner] = max(self._depths[owner], depth)
+
+    def _lay_out(self, run: Run) -> None:
+        indexed = [at for at in range(run.start, run.end, 2) if at in self._indexed]
+        if not indexed:
+            return
+        start, end = indexed[0], indexed[-1] + 2
+        written = [at for at in range(start, end, 2) if at in self._written]
+        low, high = (written[0], written[-1] + 2) if written else (end, end)
+        if written and low - start < _WORTH_A_SEGMENT:
+            low = start
+        if end - high < _WORTH_A_SEGMENT:
+            high = end
+        self._add_segment(start, low, Space.CONSTANT)
+        self._add_segment(low, high, Space.RAM)
+        self._add_segment(high, end, Space.CONSTANT)
+
+    def _add_segment(self, start: int, end: int, space: Space) -> None:
+        if start < end:
+            contents = self._program.image[start:end]
+            home = self._module.add_global(f"data.{start:o}", end - start, contents, space)
+            segment = _Segment(start, end, home.plus(-start))
+            self._homes |= dict.fromkeys(range(start, end, 2), segment)
+
+    def _fixed(self, address: int, access: Access) -> Place:
+        word = address & ~1
+        if word not in self._written:
+            number = int.from_bytes(self._program.image[address : address + access.size], "little")
+            return Place(constant=Const(integer_type(access.size), number))
+        if word not in self._homes:
+            self._add_segment(word, word + 2, Space.RAM)
+        return Place(self._builder.offset(self._homes[word].origin, address))
+
+    def _segments(self, access: Access, reach: Reach) -> list[_Segment]:
+        words = reach.words.union(*(range(run.start, run.end, 2) for run in reach.runs))
+        segments = sorted({self._homes[word] for word in words}, key=lambda each: each.start)
+        if reach.touches_stack:
+            bottom = STACK_TOP - self._program.stack_size if reach.whole_stack else min(reach.slots)
+            roles = self._findings.roles[access.instruction.address]
+            segments.append(_Segment(bottom, STACK_TOP, self._stack_origin(roles)))
+        return segments
+
+    def _locate(
+        self, operand: Operand, address: Value, segments: list[_Segment], *, is_checked: bool
+    ) -> Value:
+        builder = self._builder
+        found = builder.variable("address", ADDRESS)
+        done = builder.new_block("located")
+        for segment in segments:
+            elsewhere = builder.new_block("elsewhere")
+            if is_checked or segment is not segments[-1]:
+                distance = builder.op(Op.SUB, address, segment.start)
+                builder.jump_if(
+                    builder.op(Op.ULE, segment.end - segment.start, distance), elsewhere
+                )
+            builder.set(found, builder.offset(segment.origin, address))
+            builder.jump(done)
+            builder.block = elsewhere
+        self._nowhere(operand)
+        builder.block = done
+        return builder.get(found)
+
+    def _nowhere(self, operand: Operand) -> Place:
+        message = _OUTSIDE
+        if operand.register == SP and operand.mode is Mode.DECREMENT:
+            message = f"the stack is full: it has {self._program.stack_size:o} bytes (octal)"
+        elif operand.register == SP and not operand.is_deferred:
+            message = "this is beyond what is on the stack"
+        self._builder.fault(message)
+        return Place()
+
+    def _stack_origin(self, roles: Role) -> Value:
+        if not roles & Role.IN_DAEMON:
+            return self._main_origin
+        if roles & Role.IN_MAIN or self._daemon_stacks > 1:
+            return self._builder.get(self._own_stack)
+        return self._daemon_origin
+
+    @cached_property
+    def _main_origin(self) -> Address:
+        depth = self._depths[Role.IN_MAIN]
+        return self._module.add_global("main.stack", depth).plus(depth - STACK_TOP)
+
+    @cached_property
+    def _daemon_origin(self) -> Address:
+        depth = self._depths[Role.IN_DAEMON]
+        stacks = self._module.add_global("daemon.stacks", depth * self._daemon_stacks)
+        return stacks.plus(depth - STACK_TOP)
+
+
+def _fixed_address(access: Access, reach: Reach) -> int | None:
+    """The address in data, if the access always has the same one."""
+    exact = numbers(access.addresses)
+    return min(exact) if exact and len(exact) == 1 and reach.words else None

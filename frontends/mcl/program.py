@@ -1,0 +1,129 @@
+"""An assembled program: instructions and data at PDP-11 addresses."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+from polyc.support.source import Position
+
+WORD_MASK = 0xFFFF
+ORIGIN = 0o1000
+STACK_TOP = 0o160000
+"""Where SP points while the stack is empty."""
+STRING_CODE = 0x10000
+"""Where the instructions made for SEND strings begin, out of every pointer's reach."""
+
+SP, PC = 6, 7
+STRING_PORT = 8
+FIRST_STRING_COUNTER = 9
+"""A string has further registers: its port, and a counter for each level of nesting."""
+
+
+@dataclass(eq=False)
+class Word:
+    """The value of an expression. One that refers forward is filled in when assembly ends."""
+
+    number: int = 0
+    anchors: frozenset[int] = frozenset()
+    """The addresses of the labels that it was worked out from."""
+    is_register: bool = False
+
+
+class Mode(Enum):
+    REGISTER = auto()
+    IMMEDIATE = auto()
+    DIRECT = auto()
+    INDEX = auto()
+    INCREMENT = auto()
+    DECREMENT = auto()
+
+
+@dataclass(eq=False)
+class Operand:
+    """Modes that use the PC are reduced to IMMEDIATE and DIRECT."""
+
+    position: Position
+    mode: Mode
+    register: int | None = None
+    word: Word = field(default_factory=Word)
+    is_deferred: bool = False
+    beyond: int = 0
+    """Added to the final address, for the second word of a pair."""
+
+    @property
+    def is_fixed_address(self) -> bool:
+        return self.mode is Mode.DIRECT and not self.is_deferred
+
+    def step(self, size: int) -> int:
+        """How far autoincrement or autodecrement moves the register."""
+        return 2 if self.is_deferred or self.register == SP else size
+
+
+@dataclass(eq=False)
+class Time:
+    """A high and a low word of ticks, or one word that counts a unit."""
+
+    words: tuple[Operand, ...]
+    microseconds: int | None = None
+    """The length of the unit."""
+
+
+@dataclass(eq=False)
+class Instruction:
+    """A PDP-11 instruction or a Macro Control statement."""
+
+    position: Position
+    name: str
+    """Without the B of a byte instruction."""
+    operands: tuple[Operand, ...] = ()
+    size: int = 2
+    """Of its operands, in bytes."""
+    times: tuple[Time, ...] = ()
+    title: str = ""
+    """How reports name the daemon that it creates."""
+    address: int = 0
+    follower: int = 0
+    """The address after it."""
+
+
+@dataclass(frozen=True)
+class Run:
+    """Data with no instruction in between. Both ends are even."""
+
+    start: int
+    end: int
+
+
+@dataclass
+class Program:
+    code: dict[int, Instruction]
+    """In order of address."""
+    image: bytes
+    """The first contents of memory, from address 0. Instructions are zeros."""
+    runs: list[Run]
+    pointers: dict[int, Word]
+    """The words of data that were worked out from labels."""
+    labels: set[int]
+    start: int
+    stack_size: int
+    task_limit: int
+    """How many daemons and strings may exist at once."""
+
+    def word_at(self, address: int) -> int:
+        return int.from_bytes(self.image[address : address + 2], "little")
+
+    def run_at(self, address: int) -> Run | None:
+        index = bisect_right(self.runs, address, key=lambda run: run.start) - 1
+        return self.runs[index] if index >= 0 and address < self.runs[index].end else None
+
+    def is_in_code(self, address: int) -> bool:
+        return any(address - back in self.code for back in range(6)) and not self.run_at(address)
+
+    def is_in_stack(self, address: int) -> bool:
+        return STACK_TOP - self.stack_size <= address < STACK_TOP
+
+    def all_named(self, *names: str) -> Iterator[Instruction]:
+        return (instruction for instruction in self.code.values() if instruction.name in names)
