@@ -79,7 +79,7 @@ def check(context: Context, node: syntax.Expression) -> Expression:
         case syntax.Name():
             return _name(context, node)
         case syntax.Number():
-            return _number(node)
+            return _number(context, node)
         case syntax.Character():
             return constant(INT, literals.character(node.text, node.position))
         case syntax.String():
@@ -120,12 +120,12 @@ def _compound(context: Context, node: syntax.Expression) -> Expression:
             type = check_types.named(context, node.type)
             return operators.cast(value(context, node.operand), type, position)
         case syntax.SizeOf():
-            return constant(UINT, _size(context, node))
+            return _size(context, node)
     assert isinstance(node, syntax.CompoundLiteral)
     return check_initializers.compound_literal(context, node)
 
 
-def _number(node: syntax.Number) -> Constant:
+def _number(context: Context, node: syntax.Number) -> Constant:
     number = literals.number(node.text, node.position)
     if not isinstance(number, literals.Numeral):
         return Constant(FLOAT, number)
@@ -133,6 +133,11 @@ def _number(node: syntax.Number) -> Constant:
         message = f"'{node.text}' is not supported: integers have 32 bits at most"
         raise CompileError(node.position, message)
     is_unsigned = "u" in number.suffix or number.value >= INT.ir.sign_bit
+    if is_unsigned and "u" not in number.suffix and node.text[0] != "0":
+        hint = "end it with 'u' if that is meant"
+        context.warnings.add(
+            node.position, f"'{node.text}' is too large for int, so it is unsigned", hint
+        )
     return constant(UINT if is_unsigned else INT, number.value)
 
 
@@ -236,9 +241,9 @@ def _member(context: Context, node: syntax.Member) -> Memory:
     return Memory(type, node.position, address, path[-1].bits, is_temporary)
 
 
-def _size(context: Context, node: syntax.SizeOf) -> int:
+def _size(context: Context, node: syntax.SizeOf) -> Constant:
     if array := _host_array(context, node.operand):
-        return len(array.members)
+        return constant(INT, len(array.members))
     if isinstance(node.operand, syntax.Typed):
         type = check_types.named(context, node.operand)
     else:
@@ -247,7 +252,7 @@ def _size(context: Context, node: syntax.SizeOf) -> int:
             raise CompileError(node.position, "a bit-field has no size in bytes")
         type = operand.type
     check_types.require_complete(type, node.position)
-    return type.size
+    return constant(UINT, type.size)
 
 
 # Assignment
