@@ -59,7 +59,7 @@ class EmbeddedC:
         self._meanings: dict[HostName, tuple[int, Expression]] = {}
         """What each lent variable stands for, after its place in the order of lending."""
         self._end: str | None = None
-        self._is_ending = global_variable(module, "is_ending", I1)
+        self._is_ending = global_variable(module, "ic.is_ending", I1)
         self.begin: str | None = None
         """The IR function that calls `iCbegin`."""
         self.line_buffer: Address | None = None
@@ -81,7 +81,7 @@ class EmbeddedC:
                 names = partial(self._lend, scope) if scope.outer else None
                 make = unit.switch if trigger.keyword == "switch" else unit.statements
                 bodies = filter(None, (trigger.body, trigger.otherwise))
-                fragment.functions = [make(trigger.keyword, body, names) for body in bodies]
+                fragment.functions = [make(f"ic.{trigger.keyword}", body, names) for body in bodies]
             for value in file.values:
                 value.function = unit.value_of(value.name, value.argument_count, value.position)
         self.begin, self._end = map(self._program.entry_point, ("iCbegin", "iCend"))
@@ -155,7 +155,7 @@ class EmbeddedC:
 
     def _line_buffer(self) -> Address:
         if self.line_buffer is None:
-            self.line_buffer = self._module.add_global("iC_stdinBuf", LINE_BUFFER_SIZE)
+            self.line_buffer = self._module.add_global("ic.line", LINE_BUFFER_SIZE)
         return self.line_buffer
 
     def _quit(self, builder: Builder, _: list[Value]) -> None:

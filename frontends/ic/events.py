@@ -47,7 +47,7 @@ class Events:
         self._flags.wake(builder, self._schedule.readers[node], waker)
 
     def _function(self, hint: str) -> Builder:
-        return Builder(self._module.add_function(self._module.fresh_name(hint), []))
+        return Builder(self._module.add_function(self._module.fresh_name(f"ic.{hint}"), []))
 
     def _event(self) -> str:
         builder = self._function("event")

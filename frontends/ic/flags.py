@@ -11,15 +11,15 @@ class Flags:
         self.of_task: dict[Task, Variable] = {}
         self.of_section: dict[Section, Variable] = {}
         """A section that stands alone in its stage, or holds only one task, needs none."""
-        self.clock_is_due = global_variable(module, "clock_is_due", I1, 1)
+        self.clock_is_due = global_variable(module, "ic.clock_is_due", I1, 1)
         self._places: dict[Task, tuple[Section, int]] = {}
         for stage in (schedule.settle, schedule.clock, schedule.write):
             for section in stage:
                 awake = [_starts_awake(task) for task in section.tasks]
                 if section.is_loop or (len(stage) > 1 and len(awake) > 1):
-                    self.of_section[section] = global_variable(module, "section", I1, any(awake))
+                    self.of_section[section] = global_variable(module, "ic.section", I1, any(awake))
                 for place, task in enumerate(section.tasks):
-                    self.of_task[task] = global_variable(module, "awake", I1, awake[place])
+                    self.of_task[task] = global_variable(module, "ic.awake", I1, awake[place])
                     self._places[task] = section, place
 
     def wake(self, builder: Builder, tasks: Iterable[Task], waker: Task | None = None) -> None:

@@ -73,11 +73,11 @@ class MainLoop:
         builder.ret()
 
     def _function(self, name: str, result: Type = VOID) -> Builder:
-        return Builder(self._module.add_function(name, [], result))
+        return Builder(self._module.add_function(self._module.fresh_name(name), [], result))
 
     def _await_step_or_input(self, builder: Builder, poll: str, event: Block) -> None:
-        deadline = global_variable(self._module, "next_step", I32, _FIRST_EDGE_MILLIS)
-        turn = global_variable(self._module, "turn", I8)
+        deadline = global_variable(self._module, "ic.next_step", I32, _FIRST_EDGE_MILLIS)
+        turn = global_variable(self._module, "ic.turn", I8)
         with builder.loop() as waiting:
             lateness = builder.op(Op.SUB, builder.op(Op.MILLIS), builder.get(deadline))
             builder.jump_if(builder.op(Op.SLE, 0, lateness), waiting.after)
@@ -98,7 +98,7 @@ class MainLoop:
         for name in self._time_bases:
             if faster:
                 ratio = TIME_BASES[name] // TIME_BASES[faster]
-                counter = global_variable(self._module, "edges", I8 if ratio < 256 else I16, 1)
+                counter = global_variable(self._module, "ic.edges", I8 if ratio < 256 else I16, 1)
                 left = builder.op(Op.SUB, builder.get(counter), 1)
                 builder.set(counter, left)
                 builder.jump_if(builder.is_nonzero(left), event)
@@ -110,7 +110,7 @@ class MainLoop:
         self._events.change(builder, node, builder.invert(self._values.compute(builder, node)))
 
     def _read_inputs(self) -> str:
-        builder = self._function("read_inputs")
+        builder = self._function("ic.read_inputs")
         for node in self._inputs.values():
             if node.signal:
                 self._events.update(builder, node, builder.input(node.signal))
@@ -119,7 +119,7 @@ class MainLoop:
 
     def _poll(self, read_inputs: str, line_buffer: Address | None) -> str:
         """A function that takes in the next news from outside, and tells if there was any."""
-        builder = self._function("poll", I1)
+        builder = self._function("ic.poll", I1)
         with builder.when(builder.op(Op.SAMPLE)):
             builder.call(read_inputs)
             builder.ret(1)
@@ -131,8 +131,8 @@ class MainLoop:
 
     def _receive_line(self, builder: Builder, buffer: Address | None) -> None:
         """Returns 0 from the function unless a line is complete. CR, LF and CR LF each end one."""
-        follows_cr = global_variable(self._module, "follows_cr", I1)
-        length = global_variable(self._module, "line_length", I8)
+        follows_cr = global_variable(self._module, "ic.follows_cr", I1)
+        length = global_variable(self._module, "ic.line_length", I8)
         with builder.loop() as loop:
             received = builder.op(Op.CONSOLE_GET)
             with builder.when(builder.op(Op.SLT, received, 0)):

@@ -20,7 +20,7 @@ class Ports:
         self._schedule = schedule
         self._values = values
         self._flags = flags
-        self.is_starting = global_variable(module, "is_starting", I1, 1)
+        self.is_starting = global_variable(module, "ic.is_starting", I1, 1)
         self._waits: dict[Port, Variable] = {}
         self._samples: dict[Port, Variable] = {}
         """The settled value that an int register will take."""
@@ -28,11 +28,11 @@ class Ports:
         """How many ticks are due on a timer with two inputs."""
         for node, port in schedule.network.ports():
             if port.timing.clock:
-                self._waits[port] = global_variable(module, "wait", _counter_type(port))
+                self._waits[port] = global_variable(module, "ic.wait", _counter_type(port))
             if port.input.kind is Kind.INT:
-                self._samples[port] = global_variable(module, "sample", I32)
+                self._samples[port] = global_variable(module, "ic.sample", I32)
             if node.kind is Kind.TIMER and port is not node.ports[0]:
-                self._ticks[node] = global_variable(module, "ticks", I8)
+                self._ticks[node] = global_variable(module, "ic.ticks", I8)
         read_by_c = (node for node in schedule.network.read_by_c if isinstance(node, Gate))
         self._visible_pulses = {gate.ended_by: gate for gate in read_by_c if gate.ended_by}
 
@@ -57,7 +57,7 @@ class Ports:
         source = uninverted(task.port.input)
         was_high = None
         if not (isinstance(source, Node) and self._schedule.wakes_only_on_change(source)):
-            was_high = global_variable(self._module, "was_high", I1)
+            was_high = global_variable(self._module, "ic.was_high", I1)
         high = builder.new_block("high")
         self._values.branch(builder, task.port.input, high, rests)
         builder.enter(high)

@@ -124,9 +124,10 @@ class Schedule:
 
     def restless_actions(self) -> list[Tick | Act | Run]:
         """The clocked tasks that can wake themselves again, and so keep an event from ending."""
+        actions: list[Task] = [*self.action.values()]
         return [
             task
-            for component in components(self.action.values(), self._woken_by)
+            for component in components(actions, self._woken_by)
             for task in component
             if len(component) > 1 and isinstance(task, Tick | Act | Run)
         ]

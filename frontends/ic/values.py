@@ -44,7 +44,7 @@ class Values:
     def __init__(self, module: Module) -> None:
         self._module = module
         self._variables: dict[Node, Variable] = {}
-        self.has_real_inputs = global_variable(module, "has_real_inputs", I1)
+        self.has_real_inputs = global_variable(module, "ic.has_real_inputs", I1)
 
     def variable(self, node: Node) -> Variable:
         if node not in self._variables:
