@@ -36,7 +36,7 @@ def runtime_library() -> Library:
 @cache
 def definitions(path: Path) -> dict[str, str]:
     """The IR text of all that one file of the runtime defines, by name."""
-    ingredients = [_compiler_version(), path.read_bytes()]
+    ingredients = (_compiler_version(), path.read_bytes())
     result: dict[str, str] = marshal.loads(cached(path.stem, ingredients, lambda: _compile(path)))
     return result
 

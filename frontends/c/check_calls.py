@@ -32,7 +32,7 @@ def check(context: Context, node: syntax.Call) -> Expression:
         name = node.callee.text
         meaning = context.lookup(name)
         if isinstance(meaning, HostFunction):
-            types = [INT] * meaning.parameter_count
+            types: list[Type] = [INT] * meaning.parameter_count
             return typed.HostCall(VOID, meaning, _arguments(context, node, types))
         if meaning is None and name.startswith(_BUILTIN):
             return _builtin(context, node, name.removeprefix(_BUILTIN))

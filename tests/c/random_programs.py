@@ -210,6 +210,12 @@ class Writer:
             callee, count = self.pick(self.impure)
             return f"show({callee}({', '.join(test() for _ in range(count))}));"
 
+        def update():
+            return self.update(scope)
+
+        def block():
+            return self.block(scope, depth)
+
         def copy():
             target, source = self.pick(scope.records), self.pick(scope.records)
             through = self.pick(["", *self.transformers])
@@ -217,11 +223,11 @@ class Writer:
 
         nests, acts = depth > 0, not scope.is_pure
         forms = [
-            (6, lambda: f"{self.update(scope)};"),
-            (1, lambda: f"({self.update(scope)}) {self.pick(['&&', '||', ','])} ({self.update(scope)});"),
+            (6, lambda: f"{update()};"),
+            (1, lambda: f"({update()}) {self.pick(['&&', '||', ','])} ({update()});"),
             (3, lambda: self.declaration(scope)),
-            (2 * nests, lambda: f"if ({test()}) {self.block(scope, depth)}"),
-            (nests, lambda: f"if ({test()}) {self.block(scope, depth)} else {self.block(scope, depth)}"),
+            (2 * nests, lambda: f"if ({test()}) {block()}"),
+            (nests, lambda: f"if ({test()}) {block()} else {block()}"),
             (2 * nests, lambda: self.loop(scope, depth)),
             (0.6 * nests, lambda: self.switch(scope, depth)),
             (0.3, lambda: self.jump(scope, depth)),
@@ -229,7 +235,7 @@ class Writer:
             (bool(scope.records), copy),
             (2 * acts, lambda: f"show({self.expression(scope)});"),
             (2 * (acts and bool(self.impure)), call),
-            (acts and self.has_floats, lambda: f"{self.pick(scope.floats)} = {self.real(scope, 2)};"),
+            (acts and self.has_floats, lambda: f"real{self.pick('12')} = {self.real(scope, 2)};"),
         ]  # fmt: skip
         weights, makers = zip(*forms, strict=True)
         return self.random.choices(makers, weights)[0]()
@@ -307,9 +313,9 @@ class Writer:
     def transformer(self):
         name, scope = self.name("t"), Scope(is_pure=True)
         self.add_record(scope, "r")
-        text = f"struct record {name}(struct record r) {{\n{self.statements(scope, 0, 2)}\nreturn r; }}"
+        body = self.statements(scope, 0, 2)
         self.transformers.append(name)
-        return text
+        return f"struct record {name}(struct record r) {{\n{body}\nreturn r; }}"
 
     def program(self):
         scope = Scope(floats=["real1", "real2"] * self.has_floats)

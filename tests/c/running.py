@@ -5,6 +5,7 @@ The C defines `void test(void)`.
 
 import shutil
 import subprocess
+from itertools import zip_longest
 
 import pytest
 
@@ -57,4 +58,6 @@ def gcc_output(code, *flags):
 def assert_like_gcc(code, engine="native", **options):
     expected = gcc_output(code)
     assert expected
-    assert output(code, engine, **options).splitlines() == expected.splitlines()
+    lines = zip_longest(output(code, engine, **options).split("\n"), expected.split("\n"))
+    for number, (ours, theirs) in enumerate(lines, 1):
+        assert ours == theirs, f"line {number} is {ours!r}, but {theirs!r} under gcc"

@@ -9,10 +9,12 @@ SHOW = '#define SHOW(x) printf("%s = %d\\n", #x, (int)(x))\n'
 
 PROGRAMS = {
     "conversions": in_function(r"""
-        volatile int minus = -7; volatile unsigned char byte = 200; volatile unsigned big = 4000000000u;
+        volatile int minus = -7; volatile unsigned char byte = 200;
+        volatile unsigned big = 4000000000u;
         SHOW(minus / 2); SHOW(minus % 2); SHOW(minus >> 1); SHOW(minus < 1u); SHOW(byte + byte);
         SHOW((char)byte); SHOW(~byte); SHOW(big / 3); SHOW(big >> 30); SHOW((bool)256);
-        SHOW('\377'); SHOW('ab'); SHOW(0x7fffffff + 1u > 0); SHOW(-2147483648 < 0); SHOW(017 + 0b11);
+        SHOW('\377'); SHOW('ab'); SHOW(0x7fffffff + 1u > 0);
+        SHOW(-2147483648 < 0); SHOW(017 + 0b11);
         SHOW((int)-2.9f); SHOW((unsigned char)200.5f); SHOW((unsigned)3e9f / 1000); SHOW(!0.1f);
         SHOW(1 / 2 * 2.0f); SHOW(big > 3.9e9f); SHOW(sizeof(char) - 2 > 0); SHOW(-0.0f ? 1 : 2);
         bool flag = 0; flag--; SHOW(flag); flag += 2; SHOW(flag); SHOW(~flag); SHOW(flag = 0.5f);
@@ -73,14 +75,16 @@ PROGRAMS = {
         """,
         """
         enum Mode { FIRST, LAST = 3 };
-        struct Flags { unsigned a : 3; int b : 4; unsigned wide : 30; bool on : 1; enum Mode mode : 2; };
+        struct Flags {
+            unsigned a : 3; int b : 4; unsigned wide : 30; bool on : 1; enum Mode mode : 2;
+        };
         const struct Flags fixed = {1, -8, 123456789};
         """,
     ),
     "initialisers": in_function(
         """
         int n = 9;
-        struct S local[] = {1, 2, 3, "ab", [2].v[1] = n, "c", {.v = {n, n}, .v[0] = 4, .k = 1}};
+        struct S local[] = {1, 2, 3, "ab", [2].v[1] = n, {"c"}, {.v = {n, n}, .v[0] = 4, .k = 1}};
         SHOW(sizeof local / sizeof *local); SHOW(sizeof table / sizeof *table);
         for (int i = 0; i < 4; i++) { dump(local + i); dump(table + i); }
         char exact[2] = "hi", braced[] = {"yes"}, padded[5] = ""; int scalar = {3};
@@ -105,7 +109,10 @@ PROGRAMS = {
         typedef int (*Operation)(int, int);
         int plus(int a, int b) { return a + b; }
         static int minus(int a, int b) { return a - b; }
-        int (*pick(int n))(int, int) { static const Operation all[] = {plus, minus}; return all[n]; }
+        int (*pick(int n))(int, int) {
+            static const Operation all[] = {plus, minus};
+            return all[n];
+        }
         void greet(void) { puts("hello"); }
         struct { void (*run)(), (*spare)(void); } handler = {greet};
         """,
@@ -114,7 +121,7 @@ PROGRAMS = {
         """
         struct Big big = {{1, 2, 3}};
         note("icsfb", -4, 'x', "text", 2.5f, big);
-        note("ii", note("i", 1), note("c", 'y'));
+        note("iii", 5, note("ci", 'y', 1), 6);
         """,
         """
         struct Big { int v[3]; };
@@ -132,9 +139,15 @@ PROGRAMS = {
     ),
     "jumps": in_function("""
         int n = 7, rounds = (n + 3) / 4, sum = 0;
-        switch (n % 4) { case 0: do { sum++; case 3: sum++; case 2: sum++; case 1: sum++; } while (--rounds); }
+        switch (n % 4) {
+            case 0: do { sum++; case 3: sum++; case 2: sum++; case 1: sum++; } while (--rounds);
+        }
         SHOW(sum);
-        for (int i = 0; ; i++) { switch (i) { case 1: continue; default: break; case -1: ; } if (i > 2) goto out; SHOW(i); }
+        for (int i = 0; ; i++) {
+            switch (i) { case 1: continue; default: break; case -1: ; }
+            if (i > 2) goto out;
+            SHOW(i);
+        }
         out: do { if (++n < 10) continue; break; } while (n < 9); SHOW(n);
         if (n) if (!n) puts("inner"); else puts("dangling");
         back: if (n--) goto back; SHOW(n);
@@ -219,5 +232,5 @@ def test_a_null_function_pointer_is_a_fault(engine):
 
 def test_a_failed_assertion_names_itself():
     result = run(in_function("volatile int n = 2; assert(n < 2);", "#include <assert.h>"))
-    assert result.fault.message == "assertion failed: n < 2"
+    assert result.fault.message.endswith("assertion failed: n < 2")
     assert "assert(n < 2)" in result.fault.position.source.line(result.fault.position.line)

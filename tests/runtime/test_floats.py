@@ -37,7 +37,10 @@ static void try_exact_functions(uint32_t left, uint32_t right) {
     keep(fmodf(a, b)); keep(ldexpf(a, (int16_t)right % 300)); keep(modff(a, &whole)); keep(whole);
     keep(frexpf(a, &exponent)); mix(exponent);
 }
-static uint32_t next(void) { state ^= state << 13; state ^= state >> 17; return state ^= state << 5; }
+static uint32_t next(void) {
+    state ^= state << 13; state ^= state >> 17;
+    return state ^= state << 5;
+}
 /* Runs of equal bits and close exponents are what find ties and cancellation. */
 static uint32_t near(uint32_t other) {
     uint32_t bits = next(), kind = next(), run = (1u << (kind >> 8) % 24) - 1;

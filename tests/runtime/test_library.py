@@ -15,7 +15,8 @@ from polyc.ir import Function
 SHOW = r"""
 #define SHOW(x) printf("%s = %d\n", #x, (int)(x))
 #define SIGN(x) printf("%s: %d\n", #x, ((x) > 0) - ((x) < 0))
-#define TEXT(x) do { const char *found = x; printf("%s = %s\n", #x, found ? found : "none"); } while (0)
+#define TEXT(x) show_text(#x, x)
+void show_text(const char *code, const char *text) { printf("%s = %s\n", code, text ? text : "-"); }
 """
 
 PROGRAMS = {
@@ -26,7 +27,8 @@ PROGRAMS = {
         SIGN(strcmp("a", "ab")); SIGN(strcmp("\xff", "a")); SIGN(strncmp("abc", "abd", 2));
         SIGN(strcasecmp("Pump", "pUMP")); SIGN(strncasecmp("a", "B", 5));
         TEXT(strchr(t, 't')); TEXT(strrchr(t, 't')); TEXT(strchr(t, 0)); TEXT(strchr(t, 'z'));
-        TEXT(strstr(t, "thr")); TEXT(strstr(t, "")); TEXT(strstr(t, "threes")); TEXT(strpbrk(t, ";w"));
+        TEXT(strstr(t, "thr")); TEXT(strstr(t, ""));
+        TEXT(strstr(t, "threes")); TEXT(strpbrk(t, ";w"));
         SHOW(strspn(t, "neo")); SHOW(strcspn(t, ";"));
         TEXT(strtok(s, ", ;")); for (int i = 0; i < 4; i++) TEXT(strtok(NULL, ", ;"));
     """,
@@ -44,12 +46,14 @@ PROGRAMS = {
     """,
     "numbers from text": r"""
         static const char *const texts[] = {
-            " 42x", "-17", "+0x1Fg", "0755", "", "-", "2147483647", "-2147483648", "1.5e3x", ".5", "5.e",
-            "1e-45", "3.4028235e38", "1e39", "0.1", "-0", "123456.789", "0.000001234567", "inf", "e5",
+            " 42x", "-17", "+0x1Fg", "0755", "", "-", "2147483647", "-2147483648",
+            "1.5e3x", ".5", "5.e", "1e-45", "3.4028235e38", "1e39", "0.1", "-0", "123456.789",
+            "0.000001234567", "inf", "e5",
         };
         for (int i = 0; i < sizeof texts / sizeof *texts; i++) {
             char *end; const char *t = texts[i];
-            SHOW(atoi(t)); SHOW(strtol(t, &end, 0)); TEXT(end); SHOW(strtoul(t, &end, 8)); TEXT(end);
+            SHOW(atoi(t)); SHOW(strtol(t, &end, 0)); TEXT(end);
+            SHOW(strtoul(t, &end, 8)); TEXT(end);
             if (i != 2) { printf("%.9g\n", strtof(t, &end)); TEXT(end); }
         }
     """,
@@ -68,7 +72,8 @@ PROGRAMS = {
         TEXT(word); SHOW(a); SHOW(b); SHOW(f); SHOW(n);
         SHOW(sscanf("12345 ff%z", "%2d%*d %hx%%%c", &a, &h, &c)); SHOW(a); SHOW(h); SHOW(c);
         SHOW(sscanf("ab-c=9;x", "%[a-c-]=%[^;]", word, rest)); TEXT(word); TEXT(rest);
-        SHOW(sscanf("x", "%d", &a)); SHOW(sscanf("  ", "%d", &a)); SHOW(sscanf("1", "%d %d", &a, &b));
+        SHOW(sscanf("x", "%d", &a)); SHOW(sscanf("  ", "%d", &a));
+        SHOW(sscanf("1", "%d %d", &a, &b));
     """,
     "sorting and searching": r"""
         char words[][4] = {"pot", "fan", "tap", "bin", "fan", "arm"};

@@ -106,7 +106,8 @@ def test_results_that_people_expect_to_be_exact():
 @needs_gcc
 def test_special_values():
     before = r"""
-        volatile float special[] = {0, -0.0f, 1, -1, 3, -3, 0.5f, -2.5f, 200, -200, INFINITY, -INFINITY, NAN};
+        volatile float special[] = {0, -0.0f, 1, -1, 3, -3, 0.5f, -2.5f, 200, -200,
+            INFINITY, -INFINITY, NAN};
         void show(float x) { isnan(x) ? printf("nan ") : printf("%.3g ", x); }
     """
     unary = [name for name, make in ARGUMENTS.items() if len(make(random.Random(1))) == 1]

@@ -9,9 +9,9 @@ import harness
 import polyc
 
 INTEGERS = "0, 1, -1, 9, 42, -128, 255, 70000, INT_MAX, INT_MIN"
-FLOATS = """0, -0.0f, 1, 0.5f, 1.5f, 2.5f, -0.125f, 0.1f, 9.5f, 9.9999995f, 99.96f, 999999.44f, 1e6f, 0.05f,
-    0.0001f, 0.00009999999f, 123456.79f, 16777216, 1e10f, 3.4028235e38f, 1.1754944e-38f, 1e-45f,
-    INFINITY, -INFINITY, NAN"""
+FLOATS = """0, -0.0f, 1, 0.5f, 1.5f, 2.5f, -0.125f, 0.1f, 9.5f, 9.9999995f, 99.96f,
+    999999.44f, 1e6f, 0.05f, 0.0001f, 0.00009999999f, 123456.79f, 16777216, 1e10f, 3.4028235e38f,
+    1.1754944e-38f, 1e-45f, INFINITY, -INFINITY, NAN"""
 KINDS = {
     "int": (INTEGERS, ["d", "i", "u", "o", "x", "X", "hd", "hhd", "hu", "hhx"]),
     "float": (FLOATS, list("feEgGF")),
@@ -90,7 +90,7 @@ def test_the_family(engine):
 def library_use(statements):
     with harness.saved(as_ic(in_function(statements)), "ic") as path:
         program = polyc.compile([path])
-        return polyc.build(program, "atmega328").bytecode_bytes
+        return polyc.build(program, "atmega328").summary()["bytecode_bytes"]
 
 
 def test_a_program_pays_only_for_what_it_prints():
