@@ -18,14 +18,16 @@ class Language:
     extensions: tuple[str, ...]
     joins_files: bool = False
     """Whether a program may be several files."""
+    names_registers: bool = False
+    """Whether what it lowers to depends on the options about registers."""
 
 
 LANGUAGES = {
     language.name: language
     for language in (
-        Language("logo", "PIC Logo", (".logo", ".pl"), joins_files=True),
+        Language("logo", "PIC Logo", (".logo", ".pl"), joins_files=True, names_registers=True),
         Language("ic", "immediate C", (".ic", ".ica"), joins_files=True),
-        Language("utile", "uTile", (".utl",)),
+        Language("utile", "uTile", (".utl", ".hex", ".lst")),
         Language("mcl", "Macro Control", (".mac",)),
         Language("innobasic", "innoBASIC", (".inb",)),
     )

@@ -11,7 +11,7 @@ def reverse_postorder(function: Function) -> list[Block]:
     order, seen = [], {entry}
     stack = [(entry, entry.successors)]
     while stack:
-        block, unvisited = stack[-1]
+        unvisited = stack[-1][1]
         if not unvisited:
             order.append(stack.pop()[0])
         elif (successor := unvisited.pop()) not in seen:

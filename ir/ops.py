@@ -80,7 +80,7 @@ class Op(Enum):
     FAULT = "fault", Shape.TERMINATOR  # the detail is the message
 
     # Signals. The detail is the signal's name, and its declaration gives the value's type.
-    SAMPLE = _primitive("sample", I1)  # take all inputs at one instant; 0 if none has changed
+    SAMPLE = _primitive("sample", I1)  # latch all inputs at once; 0 only if none has changed
     INPUT = "input", Shape.SPECIAL  # the value at the last sample
     OUTPUT = "output", Shape.SPECIAL
     # A pin has a latch, which starts at 0 and shows only while the pin is driven.
@@ -92,6 +92,7 @@ class Op(Enum):
     # waits for the pin to come to that level from the other. It gives 0 after 65535 units.
     PIN_PULSE = _primitive("pin_pulse", VOID, I16)
     PIN_MEASURE = _primitive("pin_measure", I16, I1, I1)
+    PIN_COUNT = _primitive("pin_count", I16, I16)  # edges of both kinds in that many ms
 
     # Time since the program started. A wait ends at its deadline, or once an input changes or a
     # console byte arrives after the previous wait. It may end sooner, so it belongs in a loop.
@@ -124,6 +125,7 @@ class Op(Enum):
     GPIO_DRIVE = _primitive("gpio_drive", VOID, I8, I8, I1)
     GPIO_PULSE = _primitive("gpio_pulse", VOID, I8, I8, I16)
     GPIO_MEASURE = _primitive("gpio_measure", I16, I8, I8, I1, I1)
+    GPIO_COUNT = _primitive("gpio_count", I16, I8, I8, I16)
     ADC_READ = _primitive("adc_read", I16, I8)
     PWM_WRITE = _primitive("pwm_write", VOID, I8, I8)
     LINK_SEND = _primitive("link_send", VOID, I8, I8)  # offset and size in the output block
@@ -146,7 +148,9 @@ COMMUTATIVE = frozenset({Op.ADD, Op.MUL, Op.AND, Op.OR, Op.XOR, Op.EQ, Op.NE})
 BITWISE = frozenset({Op.AND, Op.OR, Op.XOR})
 DIVISIONS = frozenset({Op.UDIV, Op.SDIV, Op.UREM, Op.SREM})
 EXTENSIONS = frozenset({Op.ZEXT, Op.SEXT})
-PIN_OPS = frozenset({Op.PIN_READ, Op.PIN_WRITE, Op.PIN_DRIVE, Op.PIN_PULSE, Op.PIN_MEASURE})
+PIN_OPS = frozenset(
+    {Op.PIN_READ, Op.PIN_WRITE, Op.PIN_DRIVE, Op.PIN_PULSE, Op.PIN_MEASURE, Op.PIN_COUNT}
+)
 SIGNAL_OPS = PIN_OPS | {Op.INPUT, Op.OUTPUT}
 
 COMPUTATIONS = frozenset(

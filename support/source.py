@@ -8,7 +8,9 @@ from __future__ import annotations
 import codecs
 import re
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -24,6 +26,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DOS_END_OF_FILE = "\x1a"
+_files_read: ContextVar[list[Path]] = ContextVar("files_read")
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,6 +60,7 @@ class Source:
                 data = file.read(MAX_FILE_BYTES + 1)
         except OSError as error:
             raise UsageError(f"cannot read {path}: {error.strerror}") from None
+        _files_read.get([]).append(path)
         if len(data) > MAX_FILE_BYTES:
             raise UsageError(f"{path} is larger than the limit of {MAX_FILE_BYTES >> 20} MB")
         text = re.sub(r"\r*\n|\r", "\n", _decode(data)).rstrip(_DOS_END_OF_FILE + "\0")
@@ -87,6 +91,16 @@ class Source:
     @cached_property
     def _line_starts(self) -> list[int]:
         return [0, *(match.end() for match in re.finditer("\n", self.text))]
+
+
+@contextmanager
+def noting_files_read(paths: list[Path]) -> Iterator[None]:
+    """Adds each file that is read, includes too, to the list, so that no output replaces one."""
+    token = _files_read.set(paths)
+    try:
+        yield
+    finally:
+        _files_read.reset(token)
 
 
 def find_include(name: str, folders: Iterable[Path]) -> Path | None:

@@ -7,6 +7,7 @@ arguments are put in.
 from collections.abc import Callable
 
 from polyc.ir.calls import CallGraph
+from polyc.ir.clone import clone_blocks
 from polyc.ir.flow import retarget_phis
 from polyc.ir.module import Block, Function, Instruction, Module
 from polyc.ir.ops import Op
@@ -72,34 +73,19 @@ class _Inliner:
         if any(constants) and _size(callee) <= _LARGEST_TO_SPECIALISE:
             parameters = [Parameter(each.type) for each in callee.parameters]
             arguments = [known or each for known, each in zip(constants, parameters, strict=True)]
-            version = Function(callee.name, parameters, callee.result, _copy(callee, arguments))
+            version = Function(
+                callee.name, parameters, callee.result, clone_blocks(callee, arguments)
+            )
             self.tidy(version)
         cost_of_call = 1 + len(constants) + (callee.result is not VOID)
         return version if _size(version) <= cost_of_call else None
-
-
-def _copy(function: Function, arguments: list[Value]) -> list[Block]:
-    values: dict[Value, Value] = dict(zip(function.parameters, arguments, strict=True))
-    blocks = {block: Block(block.name) for block in function.blocks}
-    for block, copy in blocks.items():
-        for each in block.instructions:
-            targets = [blocks[target] for target in each.blocks]
-            twin = Instruction(
-                each.op, each.type, each.operands, each.position, each.detail, targets
-            )
-            copy.instructions.append(twin)
-            values[each] = twin
-    for copy in blocks.values():
-        for twin in copy.instructions:
-            twin.operands = [values.get(operand, operand) for operand in twin.operands]
-    return list(blocks.values())
 
 
 def _splice(
     caller: Function, block: Block, index: int, callee: Function, results: dict[Value, Value]
 ) -> None:
     call = block.instructions[index]
-    body = _copy(callee, call.operands)
+    body = clone_blocks(callee, call.operands)
     after = Block(block.name, block.instructions[index + 1 :])
     for successor in after.successors:
         retarget_phis(successor, block, after)

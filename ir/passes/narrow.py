@@ -7,7 +7,8 @@ where its users would otherwise pay for that.
 
 from collections import defaultdict
 
-from polyc.ir.intervals import SIGNED_OPS, decide
+from polyc.ir.flow import drop_phi_inputs
+from polyc.ir.intervals import SIGNED_OPS, Interval, decide
 from polyc.ir.module import Block, Function, Instruction, Module
 from polyc.ir.ops import DIVISIONS, EXTENSIONS, Op, Shape
 from polyc.ir.passes.constants import operands_of
@@ -40,12 +41,28 @@ def _use_ranges(function: Function, ranges: Ranges) -> None:
                 ]
                 if min(signs) >= 0:
                     each.op = _UNSIGNED[each.op]
+            if each.op is Op.SWITCH:
+                _drop_impossible_cases(block, ranges.at(each.operands[0], block))
             if not each.has_effect and (known := _known_value(each, block, ranges)):
                 replacements[each] = known
     for parameter in function.parameters:
         if not (interval := ranges.held_by(parameter, parameter.type)).span:
             replacements[parameter] = Const(parameter.type, interval.low)
     function.substitute(replacements)
+
+
+def _drop_impossible_cases(block: Block, interval: Interval) -> None:
+    switch, before = block.terminator, block.successors
+    mask = switch.operands[0].type.mask
+    cases = {
+        number: target
+        for number, target in zip(switch.detail, switch.blocks[1:], strict=True)
+        if (number - interval.low) & mask <= interval.span
+    }
+    default = cases.popitem()[1] if len(cases) > interval.span else switch.blocks[0]
+    switch.detail, switch.blocks = tuple(cases), [default, *cases.values()]
+    for lost in set(before).difference(switch.blocks):
+        drop_phi_inputs(lost, block)
 
 
 def _known_value(each: Instruction, block: Block, ranges: Ranges) -> Value | None:

@@ -1,0 +1,129 @@
+"""The program between selection and encoding: VM operations on storage that has no address yet."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from polyc.backends.bytecode.opcodes import OPPOSITE_TEST
+from polyc.ir import Address
+from polyc.support.source import Position
+
+
+class Cell(NamedTuple):
+    """Bytes of a named object in RAM: a global, a local, or a page of the frames."""
+
+    symbol: str
+    offset: int
+    size: int
+
+    def overlaps(self, other: Cell) -> bool:
+        return self.symbol == other.symbol and -self.size < self.offset - other.offset < other.size
+
+
+@dataclass(eq=False, slots=True)
+class Temporary:
+    """Storage for one SSA value."""
+
+    size: int
+    home: Cell | None = None
+
+
+class View(NamedTuple):
+    """Some bytes of a temporary. Memory is little-endian, so cutting a value needs no code."""
+
+    temporary: Temporary
+    offset: int
+    size: int
+
+    @property
+    def is_whole(self) -> bool:
+        return self.size == self.temporary.size
+
+
+Place = View | Cell
+Argument = Place | int | Address
+
+
+@dataclass(eq=False, slots=True)
+class Step:
+    """One operation, with its operands in the order of the opcode table.
+
+    Until the code is linear, `call`, `return` and `select` stand for whole sequences. A test
+    that has a result in place of a target stores whether it would have jumped.
+    """
+
+    name: str
+    width: int
+    operands: list[Argument]
+    result: Place | None = None
+    position: Position | None = None
+    targets: list[Node] = field(default_factory=list)
+    test: Step | None = None
+    """What a `select` depends on."""
+    note: str = ""
+    """The function that a call runs, or the message of a fault or a warning."""
+
+    def reads(self) -> Iterator[Argument]:
+        yield from self.operands
+        if self.test:
+            yield from self.test.operands
+
+    def opposite(self) -> Step:
+        return replace(self, name=OPPOSITE_TEST[self.name])
+
+
+class Copy(NamedTuple):
+    destination: Place
+    source: Argument
+
+
+@dataclass(eq=False, slots=True)
+class Node:
+    """A basic block. Its last step names all its successors; a test's second is for false."""
+
+    depth: int = 0
+    """How many loops it is in."""
+    steps: list[Step] = field(default_factory=list)
+    copies: dict[Node, list[Copy]] = field(default_factory=dict)
+    """What the phis of each successor need, to be done all at once on the way there."""
+
+    @property
+    def successors(self) -> list[Node]:
+        return list(dict.fromkeys(self.steps[-1].targets))
+
+    @property
+    def weight(self) -> int:
+        """A guess at how often it runs."""
+        return 1 << 2 * min(self.depth, 4)
+
+
+@dataclass(eq=False)
+class Routine:
+    name: str
+    parameters: list[Temporary]
+    result_size: int
+    nodes: list[Node]
+    """The entry comes first."""
+
+    def steps(self) -> Iterator[Step]:
+        for node in self.nodes:
+            yield from node.steps
+
+
+def whole(temporary: Temporary) -> View:
+    return View(temporary, 0, temporary.size)
+
+
+def jump(target: Node) -> Step:
+    return Step("jump", 1, [], targets=[target])
+
+
+def move(destination: Place, source: Argument, position: Position | None = None) -> Step:
+    name = "move" if isinstance(source, View | Cell) else "set"
+    return Step(name, destination.size, [source], destination, position)
+
+
+def local_symbol(function: str, local: str) -> str:
+    return f"{function}${local}"
