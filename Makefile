@@ -1,0 +1,47 @@
+# `make demo` and `make test` work on a fresh Debian machine: each installs what it needs.
+
+PYTHON ?= python3
+BIN := .venv/bin
+SOURCE_FOLDERS := backends device firmware frontends ir runtime sim support vm
+SYSTEM_PACKAGES := gcc gcc-avr avr-libc libsimavr-dev libelf-dev simh
+
+.PHONY: demo test lint firmware generated system-packages clean
+
+demo: .venv/installed
+	$(BIN)/polyc sim examples/logo/primes.logo --scenario examples/logo/primes.scn
+	mkdir -p build
+	$(BIN)/polyc build examples/ic/tank.ic -t atmega328 -o build/tank.hex
+
+test: .venv/installed-dev system-packages
+	$(BIN)/pytest -q -n auto
+
+# mypy cannot follow the package mapping, so it is shown the installed layout, made of links.
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	mkdir -p build/lint/polyc
+	find build/lint/polyc -maxdepth 1 -xtype l -delete
+	for path in $(SOURCE_FOLDERS) $(filter-out %__pycache__,$(wildcard polyc/*)); do \
+		ln -sfn ../../../$$path build/lint/polyc/$${path#polyc/}; done
+	cd build/lint && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p polyc
+
+firmware: generated system-packages
+	$(BIN)/python -m polyc.firmware.build
+
+generated: .venv/installed
+	$(BIN)/python -m polyc.backends.bytecode.generate .
+
+system-packages:
+	tools/install-packages $(SYSTEM_PACKAGES)
+
+.venv/installed: pyproject.toml
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install -q -e .
+	touch $@
+
+.venv/installed-dev: .venv/installed
+	$(BIN)/pip install -q -e '.[dev]'
+	touch $@
+
+clean:
+	rm -rf .venv build dist *.egg-info

@@ -1,0 +1,90 @@
+"""Decides where each signal that a program uses goes, and checks that it can go there."""
+
+from polyc.device.boards import Board
+from polyc.device.pin_map import Connection, Kind, PinMap
+from polyc.ir import Direction, Module, Op, Signal
+from polyc.ir.ops import SIGNAL_OPS
+from polyc.support.diagnostics import CompileError, Warnings, suggest
+
+_I2C_OPS = {Op.I2C_START, Op.I2C_STOP, Op.I2C_READ, Op.I2C_WRITE}
+_PWM_BITS = 8
+
+
+def used_signals(module: Module) -> list[Signal]:
+    used = {each.detail for each in module.instructions() if each.op in SIGNAL_OPS}
+    return [signal for name, signal in module.signals.items() if name in used]
+
+
+def connect(
+    module: Module, board: Board, pin_map: PinMap, warnings: Warnings
+) -> dict[str, Connection]:
+    """A signal that the map leaves out goes over the link."""
+    uses_i2c = any(each.op in _I2C_OPS for each in module.instructions())
+    taken = board.i2c_pins if uses_i2c else ()
+    if pin_map.is_default:
+        connections = {name: to for name, to in pin_map.connections.items() if to.pin not in taken}
+    else:
+        connections = _by_declared_name(module, pin_map, warnings)
+        _check_pins_differ(module, connections, taken)
+    result = {}
+    for signal in module.signals.values():
+        if signal.name in connections:
+            _check_fits(signal, connections[signal.name])
+    used = used_signals(module)
+    for signal in module.signals.values():
+        connection = connections.get(signal.name)
+        # An output that nothing sets still has its pin held in the start state.
+        if signal in used or (connection and signal.direction is Direction.OUTPUT):
+            result[signal.name] = connection or Connection(Kind.LINK)
+    return result
+
+
+def _by_declared_name(module: Module, pin_map: PinMap, warnings: Warnings) -> dict[str, Connection]:
+    declared = {name.upper(): name for name in module.signals}
+    connections: dict[str, Connection] = {}
+    for written, connection in pin_map.connections.items():
+        name = declared.get(written.upper(), written)
+        if name in connections:
+            raise CompileError(connection.position, f"{name} is listed twice")
+        if name not in module.signals:
+            unlisted = module.signals.keys() - pin_map.connections.keys()
+            message = f"the program has no signal {name}"
+            warnings.add(connection.position, message, suggest(name, unlisted))
+        connections[name] = connection
+    return connections
+
+
+def _check_pins_differ(
+    module: Module, connections: dict[str, Connection], i2c_pins: tuple[str, ...]
+) -> None:
+    def share_by_design(first: str, second: str) -> bool:
+        return first in module.signals and module.signals[first].shares_pin_with == second
+
+    owners: dict[str, list[str]] = {}
+    for name, connection in connections.items():
+        pin = connection.pin
+        if pin in i2c_pins:
+            raise CompileError(
+                connection.position, f"{pin} is taken by I2C, which the program uses"
+            )
+        for other in owners.setdefault(pin, []) if pin else ():
+            if not (share_by_design(name, other) or share_by_design(other, name)):
+                message = f"{pin} is used twice: for {other} and for {name}"
+                raise CompileError(connection.position, message)
+        owners.setdefault(pin, []).append(name)
+
+
+def _check_fits(signal: Signal, connection: Connection) -> None:
+    is_input, is_output = (signal.direction is way for way in (Direction.INPUT, Direction.OUTPUT))
+    problem = None
+    if connection.kind is Kind.PIN and signal.bits > 1:
+        better = "adc" if is_input else "pwm"
+        problem = f"has {signal.bits} bits, and a digital pin carries one; use {better} or link"
+    elif connection.kind is Kind.ADC and not (is_input and signal.bits > 1):
+        problem = "is not a numeric input, so it cannot come from the ADC"
+    elif connection.kind is Kind.PWM and not (is_output and signal.bits >= _PWM_BITS):
+        problem = "is not a numeric output, so it cannot go to PWM"
+    elif connection.pull_up and is_output:
+        problem = "is an output, so a pull-up has no meaning"
+    if problem:
+        raise CompileError(connection.position, f"{signal.name} {problem}")

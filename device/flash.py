@@ -1,0 +1,36 @@
+"""What goes into a chip's flash: the shipped firmware and a program's image, as Intel hex."""
+
+import io
+from pathlib import Path
+
+from intelhex import IntelHex
+
+from polyc import firmware
+from polyc.device.boards import Board
+
+_ERASED = 0xFF
+
+
+def firmware_path(board: Board) -> Path:
+    return Path(firmware.__file__).parent / "images" / f"{board.family}.hex"
+
+
+def firmware_bytes(board: Board) -> int:
+    return len(IntelHex(str(firmware_path(board))))
+
+
+def hex_file(board: Board, image: bytes, *, with_firmware: bool = True) -> str:
+    flash = IntelHex()
+    if with_firmware:
+        # Some loaders, simavr's among them, go wrong at a gap.
+        flash.frombytes(bytes([_ERASED]) * board.memory.code.start)
+        flash.merge(IntelHex(str(firmware_path(board))), overlap="replace")
+    flash.frombytes(image, board.memory.code.start)
+    text = io.StringIO()
+    flash.write_hex_file(text, write_start_addr=False)
+    return text.getvalue()
+
+
+def flash_contents(hex_text: str) -> bytes:
+    """From address 0 on."""
+    return bytes(IntelHex(io.StringIO(hex_text)).tobinstr(start=0))

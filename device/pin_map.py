@@ -1,0 +1,146 @@
+"""Reads pin maps: TOML files that say where on a board each signal goes."""
+
+import re
+import tomllib
+from dataclasses import dataclass
+from enum import Enum
+from pathlib import Path
+
+from polyc.device.boards import Board
+from polyc.support.diagnostics import CompileError, stray_character, suggest
+from polyc.support.source import Position, Source
+
+FORMAT_VERSION = 1
+_FLAGS = ("invert", "pull_up")
+
+
+class Kind(Enum):
+    PIN = "pin"
+    ADC = "adc"
+    PWM = "pwm"
+    LINK = "link"
+
+
+@dataclass(frozen=True)
+class Connection:
+    kind: Kind
+    pin: str = ""
+    invert: bool = False
+    pull_up: bool = False
+    position: Position | None = None
+
+    def __str__(self) -> str:
+        place = self.pin if self.kind is Kind.PIN else f"{self.kind.value} {self.pin}".rstrip()
+        return ", ".join([place, *["inverted"] * self.invert, *["pull-up"] * self.pull_up])
+
+
+@dataclass(frozen=True)
+class PinMap:
+    connections: dict[str, Connection]
+    is_default: bool = False
+
+
+def default_pin_map(board: Board, language: str) -> PinMap:
+    """A default serves a whole family of chips, so it may name pins that this one lacks."""
+    path = Path(__file__).parent / "maps" / board.family / f"{language}.toml"
+    connections = _Reader(Source.read(path)).connections() if path.exists() else {}
+    present = {name: each for name, each in connections.items() if not _problem(each, board)}
+    return PinMap(present, is_default=True)
+
+
+def read_pin_map(path: Path, board: Board) -> PinMap:
+    connections = _Reader(Source.read(path)).connections()
+    for connection in connections.values():
+        if problem := _problem(connection, board):
+            raise CompileError(connection.position, *problem)
+    return PinMap(connections)
+
+
+def _problem(connection: Connection, board: Board) -> tuple[str, str | None] | None:
+    """Why the board cannot do this, and a hint."""
+    pin, kind = connection.pin, connection.kind
+    if kind is Kind.LINK:
+        return None
+    if pin in board.console_pins:
+        return f"{pin} carries the console, so no signal can have it", None
+    able, job = {
+        Kind.PIN: (board.pins, "be a digital pin"),
+        Kind.ADC: (board.analog, "measure a voltage"),
+        Kind.PWM: (board.pwm, "give PWM"),
+    }[kind]
+    if pin not in able:
+        exists = pin in board.pins or pin in board.analog
+        problem = f"{pin} cannot {job}" if exists else f"the {board.name} has no pin '{pin}'"
+        return problem, f"these can {job}: {' '.join(able)}"
+    if connection.pull_up and pin not in board.pull_ups:
+        return f"{pin} has no pull-up", "fit a resistor, and leave pull_up out"
+    return None
+
+
+class _Reader:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+
+    def connections(self) -> dict[str, Connection]:
+        try:
+            document = tomllib.loads(self.source.text.replace("\f", " "))
+        except tomllib.TOMLDecodeError as error:
+            raise self.syntax_error(str(error)) from None
+        for key in document.keys() - {"signals", "version"}:
+            hint = suggest(key, ["signals"]) or "signals go below a line that says [signals]"
+            raise CompileError(self.place_of(key), f"a pin map has no '{key}'", hint)
+        if document.get("version", FORMAT_VERSION) != FORMAT_VERSION:
+            message = f"this polyc reads pin maps of version {FORMAT_VERSION} only"
+            raise CompileError(self.place_of("version"), message)
+        signals = document.get("signals", {})
+        if not isinstance(signals, dict):
+            raise CompileError(self.place_of("signals"), "'signals' must be a table: [signals]")
+        entries: dict[str, object] = {}
+        for name, entry in signals.items():
+            # Without quotes, TOML takes IX0.3 for the key 3 of a table IX0.
+            is_dotted = isinstance(entry, dict) and entry and all(map(str.isdigit, entry))
+            entries |= (
+                {f"{name}.{bit}": entry[bit] for bit in entry} if is_dotted else {name: entry}
+            )
+        return {name: self.connection(name, entry) for name, entry in entries.items()}
+
+    def connection(self, name: str, entry: object) -> Connection:
+        at = self.place_of(name)
+        if isinstance(entry, str):
+            entry = {"link": True} if entry.lower() == "link" else {"pin": entry}
+        if not isinstance(entry, dict):
+            raise CompileError(at, f'{name} needs a pin in quotes, such as "D2", or a table')
+        keys = [*(kind.value for kind in Kind), *_FLAGS]
+        for key, value in entry.items():
+            if key not in keys:
+                hint = suggest(key, keys) or f"the keys are {', '.join(keys)}"
+                raise CompileError(at, f"unknown key '{key}' for {name}", hint)
+            if not isinstance(value, bool if key in (*_FLAGS, "link") else str):
+                wanted = "true or false" if key in (*_FLAGS, "link") else "a pin's name in quotes"
+                raise CompileError(at, f"'{key}' of {name} must be {wanted}")
+        kinds = [kind for kind in Kind if entry.get(kind.value)]
+        if len(kinds) != 1:
+            raise CompileError(at, f"{name} needs exactly one of pin, adc, pwm and link")
+        kind, (invert, pull_up) = kinds[0], (entry.get(flag, False) for flag in _FLAGS)
+        if (pull_up and kind is not Kind.PIN) or (invert and kind is Kind.LINK):
+            flag = "pull_up" if pull_up else "invert"
+            raise CompileError(at, f"'{flag}' has no meaning with '{kind.value}'")
+        pin = "" if kind is Kind.LINK else entry[kind.value].strip().upper()
+        return Connection(kind, pin, invert, pull_up, at)
+
+    def place_of(self, key: str) -> Position:
+        start = r"""^[ \t]*(?:\[[ \t]*)?(?:signals\.)?(["']?%s["']?)[ \t]*[=.\]]"""
+        found = re.search(start % re.escape(key), self.source.text, re.MULTILINE)
+        return self.source.position(found.start(1) if found else 0)
+
+    def syntax_error(self, text: str) -> CompileError:
+        found = re.search(r" \(at (?:line (\d+), column (\d+)|end of document)\)", text)
+        if not found or not found[1]:
+            at = self.source.position(len(self.source.text))
+        else:
+            at = self.source.at(int(found[1]), int(found[2]))
+        character = self.source.line(at.line)[at.column - 1 : at.column]
+        if not character.isascii():
+            return stray_character(at, character)
+        reason = text[: found.start()] if found else text
+        return CompileError(at, f"this is not valid TOML: {reason[0].lower()}{reason[1:]}")

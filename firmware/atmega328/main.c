@@ -1,0 +1,94 @@
+/* Start-up, and the two ways to stop. */
+#include <string.h>
+
+#include "board.h"
+
+/* The watchdog interrupts after two seconds, which gives a fault a report. It resets after four. */
+#define WATCHDOG_SETTING (_BV(WDIE) | _BV(WDE) | _BV(WDP2) | _BV(WDP1) | _BV(WDP0))
+#define REPORT_BAUD_HUNDREDS 1152
+
+static void set_watchdog(uint8_t setting)
+{
+    uint8_t interrupts = SREG;
+
+    cli();
+    wdt_reset();
+    MCUSR = 0;
+    WDTCSR = _BV(WDCE) | _BV(WDE);
+    WDTCSR = setting;
+    SREG = interrupts;
+}
+
+int __attribute__((OS_main)) main(void)
+{
+    set_watchdog(0);
+    clock_start();
+    if (!vm_image_is_good()) {
+        port_console_baud(REPORT_BAUD_HUNDREDS);
+        vm_pc = 0;
+        port_fault(FAULT_BAD_IMAGE);
+    }
+    pins_start();
+    vm_fill_ram();
+    serial_start();
+    sei();
+    serial_await_inputs();
+    set_watchdog(WATCHDOG_SETTING);
+    clock_reset();
+    STATUS = STATUS_RUNNING;
+    vm_run();
+}
+
+void port_clear_ram(void)
+{
+    memset((void *)RAM_START, 0, RAM_BYTES);
+}
+
+void port_halt(void)
+{
+    set_watchdog(0);
+    serial_drain();
+    STATUS = STATUS_HALTED;
+    for (;;)
+        port_idle();
+}
+
+static void put_hex(uint8_t byte)
+{
+    for (uint8_t digits = 2; digits; digits--) {
+        uint8_t digit = byte >> 4;
+
+        serial_put(digit + (digit < 10 ? '0' : 'a' - 10));
+        byte <<= 4;
+    }
+}
+
+static void put_text(const char *text)
+{
+    for (uint8_t byte; (byte = pgm_read_byte(text++));)
+        serial_put(byte);
+}
+
+void port_fault(uint8_t code)
+{
+    set_watchdog(0);
+    sei();
+    if (code != FAULT_BAD_IMAGE)
+        pins_rest();
+    serial_drain();
+    STATUS = code;
+    put_text(PSTR("\r\n!fault "));
+    put_hex(code);
+    put_text(PSTR(" at "));
+    put_hex(vm_pc >> 8);
+    put_hex(vm_pc);
+    put_text(PSTR("\r\n"));
+    for (;;)
+        port_idle();
+}
+
+ISR(WDT_vect, ISR_NAKED)
+{
+    __asm__ __volatile__("clr r1");
+    port_fault(FAULT_WATCHDOG);
+}

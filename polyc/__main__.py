@@ -1,0 +1,5 @@
+"""Lets `python -m polyc` stand for `polyc`."""
+
+from polyc.cli import main
+
+main()

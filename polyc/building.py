@@ -1,0 +1,87 @@
+"""From a program to the hex file for a board."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from polyc.backends.bytecode import Image, compile_bytecode
+from polyc.device import flash
+from polyc.device.binding import Binding, bind_to_board, bind_to_simulator
+from polyc.device.boards import HOST_MEMORY, Board, find_board
+from polyc.device.connect import connect
+from polyc.device.pin_map import default_pin_map, read_pin_map
+from polyc.ir import Module, Op
+from polyc.ir.passes import AFTER_BINDING, REQUIRED, run_passes
+from polyc.program import Program, StrPath
+from polyc.support.wiring import Wiring
+
+
+@dataclass
+class Build:
+    image: Image
+    binding: Binding
+    module: Module
+
+    @property
+    def board(self) -> Board:
+        return self.binding.board
+
+    def hex(self, *, bytecode_only: bool = False) -> str:
+        """The Intel hex file: the VM and the program, or the program alone."""
+        return flash.hex_file(self.board, self.image.data, with_firmware=not bytecode_only)
+
+    def summary(self) -> dict[str, object]:
+        """What `polyc build --json` prints."""
+        image, memory = self.image, self.board.memory
+        return {
+            "target": self.board.name,
+            "vm_bytes": flash.firmware_bytes(self.board),
+            "bytecode_bytes": image.bytecode_bytes,
+            "code_bytes": len(image.code),
+            "image_bytes": len(image.data),
+            "image_capacity": len(memory.code),
+            "ram_bytes": image.layout.bytes_used,
+            "ram_capacity": memory.ram_bytes,
+            "eeprom_bytes": image.eeprom_bytes,
+            "eeprom_capacity": memory.eeprom_bytes,
+            "baud": self.module.baud,
+            "linked": self.binding.is_linked,
+            "pins": {name: str(to) for name, to in self.binding.connections.items()},
+        }
+
+
+def build(program: Program, target: str, pins: StrPath | None = None) -> Build:
+    """Raises TooLargeError if the program does not fit. `pins` replaces the default pin map."""
+    board = find_board(target)
+    if pins is None:
+        pin_map = default_pin_map(board, program.language.name if program.language else "")
+    else:
+        pin_map = read_pin_map(Path(pins), board)
+    module = program.module_for(board)
+    binding = bind_to_board(module, board, connect(module, board, pin_map, program.warnings))
+    if binding.is_linked:
+        _warn_of_fixed_speed(program, module)
+    _tidy(program, module)
+    return Build(compile_bytecode(module, board.memory, binding.wiring), binding, module)
+
+
+def module_for_simulator(program: Program) -> Module:
+    module = program.module_for(None)
+    bind_to_simulator(module)
+    _tidy(program, module)
+    return module
+
+
+def image_for_simulator(module: Module, target: str | None) -> Image:
+    """For the host VM, within a target's memory if one is named."""
+    return compile_bytecode(module, find_board(target).memory if target else HOST_MEMORY, Wiring())
+
+
+def _tidy(program: Program, module: Module) -> None:
+    run_passes(module, AFTER_BINDING if program.optimize else REQUIRED)
+
+
+def _warn_of_fixed_speed(program: Program, module: Module) -> None:
+    for each in module.instructions():
+        if each.op is Op.CONSOLE_BAUD:
+            message = f"this has no effect, as the link keeps the serial port at {module.baud} baud"
+            program.warnings.add(each.position, message, "give every signal a pin")

@@ -1,0 +1,54 @@
+"""The command line. Errors become messages and exit statuses here, and nowhere else."""
+
+import gc
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from polyc.commands import build, check, dump, sim, targets
+from polyc.support.diagnostics import printable
+from polyc.support.errors import PolycError
+
+app = typer.Typer(
+    help="Compile and simulate PIC Logo, immediate C, uTile, Macro Control and innoBASIC.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (build.build, sim.sim, check.check, dump.dump, targets.targets):
+    app.command()(command)
+
+
+def _show_version(is_wanted: bool) -> None:
+    if is_wanted:
+        from importlib.metadata import version
+
+        print(f"polyc {version('polyc')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _common_options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    # The compiler makes many small objects that live on, and looking them over is time lost.
+    gc.set_threshold(200_000, 20, 100)
+    try:
+        app(prog_name="polyc")
+    except PolycError as error:
+        print("\n".join(map(printable, error.report().split("\n"))), file=sys.stderr)
+        sys.exit(error.exit_status)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)

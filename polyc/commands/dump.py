@@ -1,0 +1,63 @@
+"""polyc dump"""
+
+import sys
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from polyc import building
+from polyc.commands.common import (
+    Defines,
+    Files,
+    Includes,
+    Lang,
+    Parameters,
+    Pins,
+    Target,
+    compiled,
+    macros,
+)
+from polyc.device.boards import find_board
+from polyc.frontends import Options
+from polyc.program import Program, expand
+
+
+class Stage(StrEnum):
+    SOURCE = "source"
+    IR = "ir"
+    BYTECODE = "bytecode"
+    LLVM = "llvm"
+
+
+def dump(
+    files: Files,
+    stage: Annotated[Stage, typer.Option("--stage", help="What to show.")] = Stage.IR,
+    target: Target = None,
+    pins: Pins = None,
+    lang: Lang = None,
+    includes: Includes = None,
+    defines: Defines = None,
+    parameters: Parameters = None,
+) -> None:
+    """Show a program as it is at one stage of the compiler."""
+    if stage is Stage.SOURCE:
+        text = expand(files, lang, Options(includes or [], macros(defines), macros(parameters)))
+    else:
+        with compiled(files, lang, includes, defines, parameters, target) as program:
+            text = _text_at(stage, program, target, pins)
+    sys.stdout.buffer.write(text.encode(errors="replace"))
+
+
+def _text_at(stage: Stage, program: Program, target: str | None, pins: Pins) -> str:
+    from polyc.backends.bytecode.disassembler import disassemble
+    from polyc.backends.llvm import compile_llvm
+    from polyc.ir.text import format_module
+
+    if stage is Stage.IR:
+        return format_module(program.module_for(find_board(target) if target else None))
+    if stage is Stage.LLVM:
+        return compile_llvm(building.module_for_simulator(program)).text
+    if target:
+        return disassemble(building.build(program, target, pins).image)
+    return disassemble(building.image_for_simulator(building.module_for_simulator(program), None))

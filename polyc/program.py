@@ -1,0 +1,148 @@
+"""From source files to optimised IR."""
+
+from __future__ import annotations
+
+import importlib
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from polyc.device.boards import Board, find_board
+from polyc.frontends import LANGUAGES, Language, Options
+from polyc.ir import Module
+from polyc.ir.clone import clone_module
+from polyc.ir.link import link
+from polyc.ir.passes import FULL, REQUIRED, run_passes
+from polyc.ir.verify import verify
+from polyc.library import runtime_library
+from polyc.support.diagnostics import CompileError, Warnings, suggest
+from polyc.support.errors import UsageError
+from polyc.support.source import Source, noting_files_read
+
+StrPath = str | os.PathLike[str]
+
+_RECURSION_LIMIT = 20_000
+
+
+class Program:
+    """A program that has no errors. It can be built and simulated any number of times."""
+
+    def __init__(
+        self,
+        lower: Callable[[Options], Module],
+        language: Language | None,
+        options: Options,
+        *,
+        optimize: bool = True,
+    ) -> None:
+        self.language = language
+        self.optimize = optimize
+        self.warnings: Warnings = options.warnings
+        self.files: list[Path] = []
+        """Its sources, and the files that they include."""
+        self._lower = lower
+        self._options = options
+        self._linked: dict[frozenset[int] | None, Module] = {}
+        self._optimized: dict[frozenset[int] | None, Module] = {}
+
+    def check(self, board: Board | None) -> None:
+        """Raises CompileError. Only a language that names registers depends on the board."""
+        registers = self._registers_of(board)
+        if registers in self._linked or registers in self._optimized:
+            return
+        options = replace(
+            self._options,
+            has_pic_registers=registers is not None,
+            reserved_registers=registers or frozenset(),
+        )
+        with deep_recursion(), noting_files_read(self.files):
+            module = self._lower(options)
+        link(module, runtime_library())
+        if os.environ.get("POLYC_VERIFY"):
+            verify(module, "lowering")
+        self._linked[registers] = module
+
+    def module_for(self, board: Board | None) -> Module:
+        """The optimised IR, in a copy that the caller may change."""
+        self.check(board)
+        registers = self._registers_of(board)
+        if registers not in self._optimized:
+            module = self._optimized[registers] = self._linked.pop(registers)
+            with deep_recursion():
+                run_passes(module, FULL if self.optimize else REQUIRED)
+        return clone_module(self._optimized[registers])
+
+    def _registers_of(self, board: Board | None) -> frozenset[int] | None:
+        is_relevant = self.language and self.language.names_registers
+        return board.reserved_registers if board and is_relevant else None
+
+
+def compile(
+    files: StrPath | Sequence[StrPath],
+    *,
+    language: str | None = None,
+    include_folders: Iterable[StrPath] = (),
+    defines: Mapping[str, str] | None = None,
+    parameters: Mapping[str, str] | None = None,
+    target: str | None = None,
+    optimize: bool = True,
+) -> Program:
+    """Read and check a program. Naming the target that it is meant for only saves time."""
+    paths = [Path(files)] if isinstance(files, str | os.PathLike) else [Path(f) for f in files]
+    sources, chosen = read_program(paths, language)
+    options = Options([*map(Path, include_folders)], dict(defines or {}), dict(parameters or {}))
+    front_end = importlib.import_module(f"polyc.frontends.{chosen.name}")
+    program = Program(lambda how: front_end.lower(sources, how), chosen, options, optimize=optimize)
+    program.files += paths
+    program.check(find_board(target) if target else None)
+    return program
+
+
+def expand(paths: list[Path], language: str | None, options: Options) -> str:
+    """The plain source that a generated or saved program stands for."""
+    sources, chosen = read_program(paths, language)
+    front_end = importlib.import_module(f"polyc.frontends.{chosen.name}")
+    if not hasattr(front_end, "expand"):
+        return "".join(source.text for source in sources)
+    with deep_recursion():
+        return str(front_end.expand(sources, options))
+
+
+def read_program(paths: list[Path], language: str | None) -> tuple[list[Source], Language]:
+    if not paths:
+        raise UsageError("no source file is named")
+    sources = [Source.read(path) for path in paths]
+    first, *others = dict.fromkeys(_language_of(path, language) for path in paths)
+    if others:
+        raise UsageError(f"one program cannot mix {first.title} and {others[0].title}")
+    if len(paths) > 1 and not first.joins_files:
+        raise UsageError(f"a program in {first.title} is one file, but {len(paths)} are named")
+    return sources, first
+
+
+def _language_of(path: Path, name: str | None) -> Language:
+    if name is not None:
+        if name.lower() in LANGUAGES:
+            return LANGUAGES[name.lower()]
+        hint = suggest(name, LANGUAGES) or f"the languages are {', '.join(LANGUAGES)}"
+        raise UsageError(f"unknown language '{name}'; {hint}")
+    for language in LANGUAGES.values():
+        if path.suffix.lower() in language.extensions:
+            return language
+    raise UsageError(
+        f"cannot tell the language of {path} from its extension; "
+        f"give --lang with one of {', '.join(LANGUAGES)}"
+    )
+
+
+@contextmanager
+def deep_recursion() -> Iterator[None]:
+    """Front ends recurse over what they parse, within limits of their own. This is the last net."""
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), _RECURSION_LIMIT))
+    try:
+        yield
+    except RecursionError:
+        raise CompileError(None, "the program nests too deeply to be compiled") from None

@@ -1,0 +1,105 @@
+"""A simulated chip, reached through a small shim in C. chip_simulator.h is the shim's side."""
+
+import ctypes
+from collections.abc import Iterator
+from enum import IntEnum
+from typing import NamedTuple
+
+from polyc.device.boards import Pin
+from polyc.sim.bench import Bench
+
+RUNNING, HALTED = 0x80, 0x81
+"""A status that is neither of these is the code of a fault."""
+
+
+class Happening(IntEnum):
+    PORT = 0
+    """The port's number; then its driven pins in the high byte and their levels in the low."""
+    PWM = 1
+    """The channel; then its duty, or more than 255 when it is switched off."""
+    SENT = 2
+    RECEIVED = 3
+    """The firmware has read the byte that was given to its UART."""
+    STATUS = 4
+    """The status; then the VM's program counter."""
+    EEPROM_WRITTEN = 5
+    """The address; then the byte."""
+    CRASHED = 6
+
+
+class Event(NamedTuple):
+    cycle: int
+    kind: int
+    first: int
+    second: int
+
+
+class _I2c(IntEnum):
+    START = 0
+    STOP = 1
+    WRITE = 2
+    READ = 3
+
+
+class _Record(ctypes.Structure):
+    _fields_ = (
+        ("cycle", ctypes.c_uint64),
+        ("kind", ctypes.c_uint32),
+        ("first", ctypes.c_uint32),
+        ("second", ctypes.c_uint32),
+    )
+
+
+_I2cCallback = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_int, ctypes.c_int)
+
+
+class Simulator:
+    def __init__(self, shim: ctypes.CDLL, program: bytes, cycles_per_micro: int) -> None:
+        """`program` is the hex file in whatever form the shim takes it."""
+        self.shim = shim
+        self.program = program
+        self.cycles_per_micro = cycles_per_micro
+        shim.chip_cycle.restype = ctypes.c_uint64
+        shim.chip_run.argtypes = (ctypes.c_uint64, ctypes.c_int)
+        shim.chip_events.restype = ctypes.POINTER(_Record)
+
+    def power_up(self, bench: Bench) -> None:
+        self.bench = bench
+        self.i2c_callback = _I2cCallback(self.on_i2c)
+        eeprom = bytes(bench.eeprom)
+        self.shim.chip_open(self.program, len(self.program), eeprom, len(eeprom), self.i2c_callback)
+
+    def power_down(self) -> None:
+        self.shim.chip_close()
+
+    def cycle(self) -> int:
+        return int(self.shim.chip_cycle())
+
+    def run(self, until: int, stop_at_outputs: bool) -> Iterator[Event]:
+        """Run to that cycle, or to the first event that may need an answer."""
+        count, records = self.shim.chip_run(until, stop_at_outputs), self.shim.chip_events()
+        for event in [Event(r.cycle, r.kind, r.first, r.second) for r in records[:count]]:
+            if event.kind == Happening.CRASHED:
+                raise RuntimeError(f"the simulated chip crashed at {event.first:#x}")
+            if event.kind == Happening.EEPROM_WRITTEN:
+                self.bench.write_eeprom(event.first, event.second)
+            else:
+                yield event
+
+    def set_pin(self, pin: Pin, is_high: bool) -> None:
+        self.shim.chip_set_pin(pin.port, pin.bit, is_high)
+
+    def set_analog(self, channel: int, reading: int) -> None:
+        self.shim.chip_set_analog(channel, reading)
+
+    def send(self, byte: int) -> None:
+        self.shim.chip_send(byte)
+
+    def on_i2c(self, step: int, byte: int) -> int:
+        bus = self.bench.i2c
+        if step == _I2c.WRITE:
+            return bus.write(byte)
+        if step == _I2c.READ:
+            return bus.read()
+        (bus.start if step == _I2c.START else bus.stop)()
+        return 0

@@ -1,0 +1,129 @@
+"""The simulator's side of the world that native code and the host VM share with it."""
+
+import ctypes
+import struct
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Mapping
+from itertools import islice
+
+from polyc.backends.faults import Fault
+from polyc.backends.world import CONSOLE_CHANNEL, QUEUE_LENGTH, Callback, Event, Request, World
+from polyc.device.soft_pins import INPUT_SUFFIX
+from polyc.ir import I32, Module
+from polyc.sim.bench import Bench
+from polyc.sim.run import Clock
+from polyc.support.source import Position
+
+_BITS_PER_BYTE = 10
+
+
+class HostEngine(ABC):
+    def __init__(self, module: Module) -> None:
+        self.module = module
+        self.names = list(module.signals)
+        self.numbers = {name: number for number, name in enumerate(self.names)}
+
+    @abstractmethod
+    def new_world(self) -> World:
+        """A world for a run from power-up."""
+
+    @abstractmethod
+    def execute(self) -> None: ...
+
+    @abstractmethod
+    def describe(self, site: int) -> tuple[str, Position | None, str]:
+        """The function, position and message of the place that the code has reported."""
+
+    def run(self, bench: Bench, clock: Clock) -> None:
+        self.bench, self.clock = bench, clock
+        self.world = self.new_world()
+        self.world.request = Callback(self.answer)
+        self.world.signals = (ctypes.c_uint32 * (len(self.names) + 1))()
+        self.baud = self.module.baud
+        self.on_the_wire: deque[tuple[int, int]] = deque()
+        self.received: deque[int] = deque()
+        self.error: BaseException | None = None
+        self.set_inputs(bench.inputs)
+        self.world.has_news = False
+        self.catch_up()
+        if not self.world.must_stop:
+            self.execute()
+        if self.error:
+            raise self.error
+        self.empty_queue()
+
+    def set_inputs(self, values: Mapping[str, int]) -> None:
+        for name, value in values.items():
+            number = self.numbers.get(name + INPUT_SUFFIX, self.numbers[name])
+            self.world.signals[number] = value & (1 << self.module.signals[name].bits) - 1
+        self.world.inputs_changed = self.world.has_news = True
+
+    def send(self, data: bytes) -> None:
+        """Bytes come one by one, as they would on the wire."""
+        time = max(self.world.now, self.on_the_wire[-1][0] if self.on_the_wire else 0)
+        for byte in data:
+            time += _BITS_PER_BYTE * 10**6 // self.baud
+            self.on_the_wire.append((time, byte))
+
+    def answer(self, request: int, first: int, second: int) -> int:
+        try:
+            self.empty_queue()
+            self.bench.now = max(self.bench.now, self.bench.epoch + self.world.now)
+            return self.serve(Request(request), first, second)
+        except BaseException as error:  # It cannot pass through native code, so `run` raises it.
+            self.error, self.world.must_stop = error, True
+            return 0
+
+    def empty_queue(self) -> None:
+        world, printed = self.world, bytearray()
+        events = ctypes.string_at(world.queue, world.queued * ctypes.sizeof(Event))
+        world.queued = 0
+        for time, channel, value in struct.iter_unpack("QII", events):
+            if channel == CONSOLE_CHANNEL:
+                printed.append(value)
+            else:
+                self.bench.set_output(time, self.names[channel], value)
+        if printed:
+            self.bench.print(bytes(printed))
+
+    def catch_up(self) -> None:
+        world = self.world
+        horizon = self.clock(world.now)
+        while self.on_the_wire and self.on_the_wire[0][0] <= world.now:
+            self.received.append(self.on_the_wire.popleft()[1])
+            world.console_waiting = world.has_news = True
+        world.must_stop = horizon is None
+        world.horizon = min([horizon or 0, *(time for time, _ in islice(self.on_the_wire, 1))])
+        world.queue_limit = 1 if self.bench.needs_outputs_at_once else QUEUE_LENGTH
+
+    def serve(self, request: Request, first: int, second: int) -> int:
+        bench, now = self.bench, self.world.now
+        match request:
+            case Request.CATCH_UP:
+                self.catch_up()
+            case Request.FAULT:
+                function, position, message = self.describe(second)
+                bench.fault(now, Fault(first), function, position, message)
+                bench.rest_outputs(now, list(bench.driven))
+                self.world.must_stop = True
+            case Request.WARN:
+                bench.warn(now, *self.describe(second)[1:], I32.signed(first))
+            case Request.CONSOLE_GET:
+                self.world.console_waiting = len(self.received) > 1
+                return self.received.popleft()
+            case Request.CONSOLE_BAUD:
+                self.baud = first * 100 or self.baud
+            case Request.EEPROM_READ:
+                return bench.eeprom[first % len(bench.eeprom)]
+            case Request.EEPROM_WRITE if bench.eeprom[first % len(bench.eeprom)] != second:
+                bench.write_eeprom(first, second)
+            case Request.I2C_START:
+                bench.i2c.start()
+            case Request.I2C_STOP:
+                bench.i2c.stop()
+            case Request.I2C_WRITE:
+                return bench.i2c.write(first)
+            case Request.I2C_READ:
+                return bench.i2c.read()
+        return 0

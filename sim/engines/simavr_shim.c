@@ -1,0 +1,217 @@
+/* An ATmega328P at 16 MHz on libsimavr. */
+#include <stdlib.h>
+#include <string.h>
+
+#include <simavr/avr_adc.h>
+#include <simavr/avr_eeprom.h>
+#include <simavr/avr_extint.h>
+#include <simavr/avr_ioport.h>
+#include <simavr/avr_twi.h>
+#include <simavr/avr_uart.h>
+#include <simavr/sim_avr.h>
+
+#include "chip_simulator.h"
+
+#define MILLIVOLTS 5000
+#define PORT_COUNT 3
+#define MOST_EVENTS 4096
+#define EVENTS_PER_INSTRUCTION 8
+
+/* Addresses in the data space. */
+enum {
+    VM_PC = 2,
+    DDRB = 0x24,
+    PORTB = 0x25,
+    EECR = 0x3F,
+    EEDR = 0x40,
+    EEAR = 0x41,
+    GPIOR1 = 0x4A,
+    TCCR1A = 0x80,
+    OCR1A = 0x88,
+    TCCR2A = 0xB0,
+    OCR2A = 0xB3
+};
+#define EEPE 0x02
+#define COMPARE_OUTPUT_A 0x80
+
+static avr_t *avr;
+static avr_uart_t *uart;
+static i2c_callback *i2c;
+static struct event events[MOST_EVENTS];
+static int event_count, must_return, stops_at_outputs, is_receiving;
+static uint8_t applied[PORT_COUNT];
+static uint32_t reported[PORT_COUNT];
+
+static void report(enum happening kind, uint32_t first, uint32_t second, int needs_answer)
+{
+    events[event_count++] = (struct event){avr->cycle, kind, first, second};
+    must_return |= needs_answer || event_count > MOST_EVENTS - EVENTS_PER_INSTRUCTION;
+}
+
+static uint16_t word_at(int address) { return avr->data[address] | avr->data[address + 1] << 8; }
+
+#define HOOK(name) static void name(avr_irq_t *irq __attribute__((unused)), \
+    uint32_t value __attribute__((unused)), void *context __attribute__((unused)))
+
+HOOK(port_accessed)
+{
+    int port = (intptr_t)context;
+    uint8_t driven = avr->data[DDRB + 3 * port];
+    uint32_t state = driven << 8 | (avr->data[PORTB + 3 * port] & driven);
+
+    if (state != reported[port])
+        report(PORT, port, reported[port] = state, stops_at_outputs);
+}
+
+/* simavr has no phase-correct PWM, so the duty is taken from the timer's registers. */
+HOOK(timer_mode_accessed)
+{
+    int is_timer2 = (intptr_t)context;
+
+    for (int output = 0; output < 2; output++) {
+        int duty = avr->data[is_timer2 ? OCR2A + output : OCR1A + 2 * output];
+        int is_on = value & COMPARE_OUTPUT_A >> 2 * output;
+
+        report(PWM, 2 * is_timer2 + output, is_on ? duty : PWM_OFF, stops_at_outputs);
+    }
+}
+
+HOOK(status_accessed) { report(STATUS, value, word_at(VM_PC), 1); }
+HOOK(byte_sent) { report(SENT, value, 0, stops_at_outputs || !avr->data[GPIOR1]); }
+
+static void eeprom_commanded(avr_t *chip, avr_io_addr_t address, uint8_t value, void *context)
+{
+    (void)chip, (void)address, (void)context;
+    if (value & EEPE)
+        report(EEPROM_WRITTEN, word_at(EEAR), avr->data[EEDR], 0);
+}
+
+HOOK(i2c_message)
+{
+    avr_irq_t *input = avr_io_getirq(avr, AVR_IOCTL_TWI_GETIRQ(0), TWI_IRQ_INPUT);
+    avr_twi_msg_t message = (avr_twi_msg_irq_t){.u.v = value}.u.twi;
+    int is_acknowledged = 0;
+
+    if (message.msg & TWI_COND_STOP) {
+        i2c(I2C_STOP, 0);
+    } else if (message.msg & TWI_COND_START) {
+        i2c(I2C_START, 0);
+        is_acknowledged = i2c(I2C_WRITE, message.addr);
+    } else if (message.msg & TWI_COND_WRITE) {
+        is_acknowledged = i2c(I2C_WRITE, message.data);
+    } else if (message.msg & TWI_COND_READ) {
+        avr_raise_irq(input, avr_twi_irq_msg(TWI_COND_READ, message.addr, i2c(I2C_READ, 0)));
+    }
+    if (is_acknowledged)
+        avr_raise_irq(input, avr_twi_irq_msg(TWI_COND_ACK, message.addr, 1));
+}
+
+static void watch(int address, avr_irq_notify_t hook, intptr_t context)
+{
+    avr_irq_t *irq = avr_iomem_getirq(avr, address, NULL, AVR_IOMEM_IRQ_ALL);
+
+    avr_irq_register_notify(irq, hook, (void *)context);
+}
+
+static void never_sleep(avr_t *chip, avr_cycle_count_t cycles) { (void)chip, (void)cycles; }
+
+static void stay_silent(avr_t *chip, const int level, const char *format, va_list arguments)
+{
+    (void)chip, (void)level, (void)format, (void)arguments;
+}
+
+void chip_open(const uint8_t *program, int size, const uint8_t *eeprom, int eeprom_size,
+               i2c_callback *callback)
+{
+    avr_eeprom_desc_t contents = {(uint8_t *)eeprom, 0, eeprom_size};
+
+    avr_global_logger_set(stay_silent);
+    avr = avr_make_mcu_by_name("atmega328p");
+    avr_init(avr);
+    avr->frequency = 16000000;
+    avr->vcc = avr->avcc = avr->aref = MILLIVOLTS;
+    avr->sleep = never_sleep;
+    avr_loadcode(avr, (uint8_t *)program, size, 0);
+    avr_ioctl(avr, AVR_IOCTL_EEPROM_SET, &contents);
+    /* Otherwise a low level on D2 or D3 is polled every cycle, which is eight times slower. */
+    avr_extint_set_strict_lvl_trig(avr, 0, 0);
+    avr_extint_set_strict_lvl_trig(avr, 1, 0);
+
+    for (avr_io_t *module = avr->io_port; module; module = module->next) {
+        if (!strcmp(module->kind, "uart"))
+            uart = (avr_uart_t *)module;
+    }
+    uart->flags = 0;
+    avr_irq_register_notify(uart->io.irq + UART_IRQ_OUTPUT, byte_sent, NULL);
+    avr_irq_register_notify(avr_io_getirq(avr, AVR_IOCTL_TWI_GETIRQ(0), TWI_IRQ_OUTPUT),
+                            i2c_message, NULL);
+    avr_register_io_write(avr, EECR, eeprom_commanded, NULL);
+    watch(GPIOR1, status_accessed, 0);
+    watch(TCCR1A, timer_mode_accessed, 0);
+    watch(TCCR2A, timer_mode_accessed, 1);
+    for (int port = 0; port < PORT_COUNT; port++) {
+        watch(DDRB + 3 * port, port_accessed, port);
+        watch(PORTB + 3 * port, port_accessed, port);
+        applied[port] = reported[port] = 0;
+    }
+    i2c = callback;
+    is_receiving = 0;
+}
+
+void chip_close(void)
+{
+    avr_terminate(avr);
+    free(avr);
+}
+
+uint64_t chip_cycle(void) { return avr->cycle; }
+struct event *chip_events(void) { return events; }
+
+static avr_cycle_count_t end_sleep(avr_t *chip, avr_cycle_count_t when, void *context)
+{
+    (void)context;
+    /* Staying due keeps simavr from sleeping on to its next event before it returns. */
+    return chip->cycle > when ? chip->cycle + 1 : when + 1;
+}
+
+int chip_run(uint64_t until, int stop_at_outputs)
+{
+    event_count = must_return = 0;
+    stops_at_outputs = stop_at_outputs;
+    avr_cycle_timer_register(avr, until - avr->cycle, end_sleep, NULL);
+    while (avr->cycle < until && !must_return) {
+        avr->run(avr);
+        if (avr->state != cpu_Running && avr->state != cpu_Sleeping)
+            report(CRASHED, avr->pc, 0, 1);
+        if (is_receiving && uart->input.read == uart->input.write) {
+            is_receiving = 0;
+            report(RECEIVED, 0, 0, 1);
+        }
+    }
+    avr_cycle_timer_cancel(avr, end_sleep, NULL);
+    return event_count;
+}
+
+void chip_set_pin(int port, int bit, int is_high)
+{
+    avr_ioport_external_t outside = {.name = 'B' + port, .mask = 0xFF};
+
+    applied[port] = (applied[port] & ~(1 << bit)) | is_high << bit;
+    outside.value = applied[port];
+    avr_ioctl(avr, AVR_IOCTL_IOPORT_SET_EXTERNAL('B' + port), &outside);
+    if (!(avr->data[DDRB + 3 * port] >> bit & 1))
+        avr_raise_irq(avr_io_getirq(avr, AVR_IOCTL_IOPORT_GETIRQ('B' + port), bit), is_high);
+}
+
+void chip_set_analog(int channel, int reading)
+{
+    avr_irq_t *input = avr_io_getirq(avr, AVR_IOCTL_ADC_GETIRQ, ADC_IRQ_ADC0 + channel);
+
+    avr_raise_irq(input, (reading * MILLIVOLTS + 1022) / 1023);
+}
+
+void chip_send(int byte)
+{
+    avr_raise_irq(uart->io.irq + UART_IRQ_INPUT, byte);
+    is_receiving = 1;
+}

@@ -1,0 +1,58 @@
+"""The `vm` engine: the bytecode on the C VM, built for this computer."""
+
+import ctypes
+from pathlib import Path
+
+from polyc import firmware, vm
+from polyc.backends.bytecode import Image
+from polyc.backends.world import World
+from polyc.ir import Module
+from polyc.sim.engines.host import HostEngine
+from polyc.sim.engines.shared_library import load_library
+from polyc.support.source import Position
+
+SOURCES = (Path(vm.__file__).with_name("vm.c"), Path(firmware.__file__).parent / "host" / "host.c")
+_ADDRESSES = 0x10000
+
+
+class Machine(ctypes.Structure):
+    _fields_ = (
+        ("firmware_id", ctypes.c_uint32),
+        ("code_origin", ctypes.c_uint32),
+        ("code_bytes", ctypes.c_uint32),
+        ("ram_bytes", ctypes.c_uint32),
+        ("near_page", ctypes.c_uint32),
+        ("signal_count", ctypes.c_uint32),
+        ("code", ctypes.c_uint8 * _ADDRESSES),
+        ("is_ram", ctypes.c_uint8 * _ADDRESSES),
+    )
+
+
+def machine_for(image: Image, signal_count: int) -> Machine:
+    memory = image.memory
+    page = memory.near[0].start & 0xFF00
+    sizes = memory.code.start, len(memory.code), memory.ram_bytes
+    machine = Machine(memory.firmware_id, *sizes, page, signal_count)
+    ctypes.memmove(ctypes.byref(machine.code, memory.code.start), image.data, len(image.data))
+    for piece in memory.ram:
+        ctypes.memset(ctypes.byref(machine.is_ram, piece.start), 1, len(piece))
+    return machine
+
+
+class VmEngine(HostEngine):
+    def __init__(self, module: Module, image: Image) -> None:
+        super().__init__(module)
+        self.image = image
+        flags = ["-std=c11", "-fvisibility=hidden"]
+        self.library = load_library("vm", SOURCES, flags, "the vm engine needs a C compiler")
+
+    def new_world(self) -> World:
+        return World()
+
+    def execute(self) -> None:
+        machine = machine_for(self.image, len(self.names))
+        self.library.run(ctypes.byref(self.world), ctypes.byref(machine))
+
+    def describe(self, site: int) -> tuple[str, Position | None, str]:
+        origin = self.image.origin_of(site)
+        return origin[1:] if origin else ("", None, "")

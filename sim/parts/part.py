@@ -1,0 +1,52 @@
+"""What all simulated parts have in common. A part overrides the hooks that it needs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, ClassVar
+
+from polyc.support.diagnostics import CompileError
+
+if TYPE_CHECKING:
+    from polyc.sim.bench import Bench
+    from polyc.sim.scenario import Word
+
+
+class Part:
+    answers_at_once: ClassVar[bool] = False
+    """Whether it sets inputs in answer to outputs, so that the board must wait for it."""
+    i2c_address: int | None = None
+
+    def __init__(self, bench: Bench, kind: Word, arguments: Sequence[Word]) -> None:
+        """Raises CompileError for wrong arguments. It must not touch the bench's signals yet."""
+        self.bench = bench
+        self.kind = kind.text
+
+    def attached(self) -> None:
+        """Called when it is connected, and again after a power cycle."""
+
+    def output_changed(self, signal: str, level: int | None) -> None:
+        """None means that the pin has been let go. The bench's `now` is the time of the change."""
+
+    def i2c_start(self, reading: bool) -> None:
+        """The master has addressed it."""
+
+    def i2c_write(self, byte: int) -> bool:
+        """Gives whether it acknowledges."""
+        return False
+
+    def i2c_read(self) -> int:
+        return 0xFF
+
+    def i2c_stop(self) -> None:
+        """The master has finished with it."""
+
+    def check_key(self, key: Word) -> None:
+        raise CompileError(key.position, f"the {self.kind} has no keys")
+
+    def set_key(self, key: str | None, is_down: bool) -> None:
+        """None stands for all its keys."""
+
+    def shows(self) -> str | None:
+        """The text on its display, with a newline between rows, or None if it has none."""
+        return None

@@ -1,0 +1,128 @@
+"""One run: plays a scenario against an engine, in virtual time."""
+
+from __future__ import annotations
+
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Protocol
+
+from polyc.sim.bench import Bench, Board, Result
+from polyc.sim.scenario import Line
+from polyc.sim.script import plan_actions
+
+_LONGEST_STRETCH = 10_000_000
+"""Python gets control at least this often, in virtual microseconds, so that Ctrl-C works."""
+
+Clock = Callable[[int], int | None]
+"""An engine gives its time. It gets the time at which to call again, or None to stop."""
+
+Observer = Callable[[Bench], int | None]
+"""Looks at the bench, and may act on it. Gives the microseconds until its next turn, or None to
+end the run."""
+
+
+class Engine(Board, Protocol):
+    def run(self, bench: Bench, clock: Clock) -> None:
+        """Power up and run, until the clock says to stop or the program halts or faults."""
+
+
+def run_scenario(
+    engine: Engine,
+    bench: Bench,
+    lines: list[Line],
+    duration: int | None,
+    observers: Sequence[Observer] = (),
+) -> Result:
+    """With no duration it lasts as long as the scenario, or with no lines either as the program."""
+    run = _Run(bench, lines, duration, observers)
+    with _deferred_interrupt() as run.interrupted:
+        while True:
+            run.play_until(bench.now)
+            bench.board, bench.epoch = engine, bench.now
+            engine.run(bench, run.clock)
+            bench.board = None
+            if not run.wants_power_cycle and not run.interrupted:
+                run.play_until(run.end or bench.now)
+            if not run.wants_power_cycle or bench.result.fault:
+                break
+            run.cycle_power()
+    result = bench.result
+    result.console, result.eeprom, result.time = (
+        bytes(bench.console),
+        bytes(bench.eeprom),
+        bench.now,
+    )
+    result.was_interrupted = bool(run.interrupted)
+    return result
+
+
+class _Run:
+    def __init__(
+        self, bench: Bench, lines: list[Line], duration: int | None, observers: Sequence[Observer]
+    ) -> None:
+        self.bench = bench
+        self.actions = deque(plan_actions(lines, bench))
+        self.end = duration if duration is not None or not lines else lines[-1].time
+        if lines and lines[-1].verb == "end" and duration is not None:
+            self.end = min(duration, lines[-1].time)
+        self.turns = dict.fromkeys(observers, 0)
+        self.unsent = b""
+        self.wants_power_cycle = False
+        self.interrupted: list[int] = []
+
+    def play_until(self, time: int) -> None:
+        time = time if self.end is None else min(time, self.end)
+        while self.actions and self.actions[0].line.time <= time and not self.wants_power_cycle:
+            line, action = self.actions.popleft()
+            self.bench.now = max(self.bench.now, line.time)
+            if action:
+                action()
+            self.unsent += line.text if line.verb == "send" else b""
+            self.wants_power_cycle = line.verb == "power-cycle"
+        if not self.wants_power_cycle:
+            self.bench.now = max(self.bench.now, time)
+
+    def clock(self, engine_time: int) -> int | None:
+        bench = self.bench
+        now = bench.epoch + engine_time
+        self.play_until(now)
+        if self.unsent and bench.board:
+            bench.board.send(self.unsent)
+            self.unsent = b""
+        for observer, turn in self.turns.items():
+            if turn <= now:
+                pause = observer(bench)
+                if pause is None:
+                    self.end = now
+                self.turns[observer] = max(turn + (pause or 0), now + 1)
+        if self.interrupted or self.wants_power_cycle or (self.end is not None and now >= self.end):
+            return None
+        times = [now + _LONGEST_STRETCH, *self.turns.values()]
+        times += [self.actions[0].line.time] if self.actions else []
+        times += [] if self.end is None else [self.end]
+        return min(times) - bench.epoch
+
+    def cycle_power(self) -> None:
+        bench = self.bench
+        self.wants_power_cycle, self.unsent = False, b""
+        bench.rest_outputs(bench.now - bench.epoch, list(bench.driven))
+        bench.i2c.stop()
+        for part in bench.parts.values():
+            part.attached()
+
+
+@contextmanager
+def _deferred_interrupt() -> Iterator[list[int]]:
+    """An exception cannot pass through native code, so Ctrl-C is noted and ends the run in order."""
+    received: list[int] = []
+    if threading.current_thread() is not threading.main_thread():
+        yield received
+        return
+    previous = signal.signal(signal.SIGINT, lambda number, _: received.append(number))
+    try:
+        yield received
+    finally:
+        signal.signal(signal.SIGINT, previous)

@@ -1,0 +1,55 @@
+"""An interactive run: virtual time keeps pace with the wall clock, and the keyboard is the console."""
+
+import os
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from queue import SimpleQueue
+
+from polyc.sim.bench import Bench
+from polyc.sim.run import Observer
+
+_TURN_MICROS = 10_000
+
+
+@contextmanager
+def interactive() -> Iterator[Observer]:
+    typed: SimpleQueue[bytes] = SimpleQueue()
+    threading.Thread(target=_read_input, args=[typed], daemon=True).start()
+    started: list[float] = []
+
+    def keep_pace(bench: Bench) -> int:
+        if not started:
+            started.append(time.monotonic())
+        time.sleep(max(0, started[0] + bench.now / 1e6 - time.monotonic()))
+        while bench.board and not typed.empty():
+            bench.board.send(typed.get())
+        return _TURN_MICROS
+
+    with _keys_at_once():
+        yield keep_pace
+
+
+def _read_input(typed: SimpleQueue[bytes]) -> None:
+    with suppress(OSError):
+        while data := os.read(0, 4096):
+            # Enter sends CR, as it does in a serial terminal.
+            typed.put(data.replace(b"\n", b"\r") if os.isatty(0) else data)
+
+
+@contextmanager
+def _keys_at_once() -> Iterator[None]:
+    if sys.platform == "win32" or not os.isatty(0):
+        yield
+        return
+    import termios
+
+    before, during = termios.tcgetattr(0), termios.tcgetattr(0)
+    during[3] &= ~termios.ICANON
+    termios.tcsetattr(0, termios.TCSANOW, during)
+    try:
+        yield
+    finally:
+        termios.tcsetattr(0, termios.TCSANOW, before)

@@ -1,0 +1,3 @@
+import os
+
+os.environ["POLYC_VERIFY"] = "1"
