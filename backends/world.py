@@ -1,7 +1,7 @@
 """What code on the host shares with the simulator around it, whether it is native or the VM.
 
-The code keeps the clock, reads inputs and queues outputs by itself. It calls the simulator only when
-time reaches the horizon, when the queue is full, and for the primitives that need an answer.
+The code keeps the clock, reads inputs and queues outputs by itself. It calls the simulator only
+when time reaches the horizon, when the queue is full, and for the primitives that need an answer.
 backends/llvm/world.ll and firmware/host/world.h declare the same structure.
 """
 

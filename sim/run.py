@@ -116,7 +116,7 @@ class _Run:
 
 @contextmanager
 def _deferred_interrupt() -> Iterator[list[int]]:
-    """An exception cannot pass through native code, so Ctrl-C is noted and ends the run in order."""
+    """An exception cannot pass through native code, so Ctrl-C is noted, and ends the run."""
     received: list[int] = []
     if threading.current_thread() is not threading.main_thread():
         yield received

@@ -1,4 +1,4 @@
-"""Turns a scenario into actions on the bench. Every mistake in it is found before the run starts."""
+"""Turns a scenario into actions on the bench. Its mistakes are found before the run starts."""
 
 import json
 import re

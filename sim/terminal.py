@@ -1,4 +1,4 @@
-"""An interactive run: virtual time keeps pace with the wall clock, and the keyboard is the console."""
+"""An interactive run: time keeps pace with the wall clock, and the keyboard is the console."""
 
 import os
 import sys

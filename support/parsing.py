@@ -46,7 +46,7 @@ class Grammar:
         self._last: Token | None = None
         self._stack_at_last_token = [0]
         table = yacc.LRTable()
-        table.lr_action, table.lr_goto, rules = _tables(type(self))
+        table.lr_action, table.lr_goto, rules = _tables(self.__class__)
         table.lr_productions = [yacc.MiniProduction(*rule, "", 0) for rule in rules]
         table.bind_callables({name: getattr(self, name) for *_, name in rules if name})
         self._parser = yacc.LRParser(table, self.p_error)
@@ -144,7 +144,7 @@ def _generate(grammar: type[Grammar], log: _ConflictLog) -> Any:
 
 
 @cache
-def _tables(grammar: type[Grammar]) -> Any:
+def _tables(grammar: Any) -> Any:
     def make() -> bytes:
         parser = _generate(grammar, _ConflictLog())
         rules = [(rule.str, rule.name, rule.len, rule.func) for rule in parser.productions]

@@ -5,7 +5,7 @@ Run `make generated` after changing a table. A test fails while these are stale.
 
 import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from polyc.backends.bytecode import header, opcodes
@@ -15,7 +15,7 @@ from polyc.support.wiring import MOST_PORTS
 
 
 def c_header() -> str:
-    groups = [
+    groups: list[Mapping[str, object]] = [
         {
             "FORMAT_VERSION": header.FORMAT_VERSION,
             "CONSTANT_FLAG": f"{CONSTANT_FLAG:#x}u",

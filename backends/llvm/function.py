@@ -144,9 +144,8 @@ class FunctionWriter:
         )
 
     def define_cut(self, wide: str, type: Type = I32) -> None:
-        self.define(
-            f"{'bitcast' if self.current.type is type else 'trunc'} {type} {wide} to {self.current.type}"
-        )
+        result = self.current.type
+        self.define(f"{'bitcast' if result is type else 'trunc'} {type} {wide} to {result}")
 
     # Leaving early
 

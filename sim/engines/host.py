@@ -5,6 +5,7 @@ import struct
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from itertools import islice
 
 from polyc.backends.faults import Fault
@@ -25,8 +26,8 @@ class HostEngine(ABC):
         self.numbers = {name: number for number, name in enumerate(self.names)}
 
     @abstractmethod
-    def new_world(self) -> World:
-        """A world for a run from power-up."""
+    def powered_up(self) -> AbstractContextManager[World]:
+        """The world of one run."""
 
     @abstractmethod
     def execute(self) -> None: ...
@@ -37,14 +38,17 @@ class HostEngine(ABC):
 
     def run(self, bench: Bench, clock: Clock) -> None:
         self.bench, self.clock = bench, clock
-        self.world = self.new_world()
+        with self.powered_up() as self.world:
+            self.run_in_world()
+
+    def run_in_world(self) -> None:
         self.world.request = Callback(self.answer)
         self.world.signals = (ctypes.c_uint32 * (len(self.names) + 1))()
         self.baud = self.module.baud
         self.on_the_wire: deque[tuple[int, int]] = deque()
         self.received: deque[int] = deque()
         self.error: BaseException | None = None
-        self.set_inputs(bench.inputs)
+        self.set_inputs(self.bench.inputs)
         self.world.has_news = False
         self.catch_up()
         if not self.world.must_stop:

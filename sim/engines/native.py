@@ -1,6 +1,8 @@
 """The `native` engine: the program as machine code for this computer, through llvmlite."""
 
 import ctypes
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from llvmlite import binding as llvm
 
@@ -18,24 +20,30 @@ class NativeEngine(HostEngine):
         super().__init__(module)
         self.code = compile_llvm(module)
 
-    def new_world(self) -> World:
+    @contextmanager
+    def powered_up(self) -> Iterator[World]:
+        # LLVM's objects must go in this order, which the garbage collector would not keep.
+        with llvm.create_context() as context, self.compile(context) as self.jit:
+            memory = self.jit.get_global_value_address("memory")
+            ctypes.memmove(memory, self.code.memory, len(self.code.memory))
+            yield World.from_address(self.jit.get_global_value_address("world"))
+
+    def compile(self, context: llvm.ContextRef) -> llvm.ExecutionEngine:
         llvm.initialize_native_target()
         llvm.initialize_native_asmprinter()
-        machine = llvm.Target.from_default_triple().create_target_machine(
-            opt=_SPEED_LEVEL, jit=True
-        )
-        module = llvm.parse_assembly(self.code.text, llvm.create_context())
+        target = llvm.Target.from_default_triple()
+        machine = target.create_target_machine(opt=_SPEED_LEVEL, jit=True)
+        module = llvm.parse_assembly(self.code.text, context)
         module.triple, module.data_layout = machine.triple, str(machine.target_data)
         module.verify()
-        passes = llvm.create_pass_builder(
-            machine, llvm.create_pipeline_tuning_options(_SPEED_LEVEL)
-        )
-        passes.getModulePassManager().run(module, passes)
-        self.jit = llvm.create_mcjit_compiler(module, machine)
-        self.jit.finalize_object()
-        memory = self.jit.get_global_value_address("memory")
-        ctypes.memmove(memory, self.code.memory, len(self.code.memory))
-        return World.from_address(self.jit.get_global_value_address("world"))
+        tuning = llvm.create_pipeline_tuning_options(_SPEED_LEVEL)
+        with llvm.create_pass_builder(machine, tuning) as builder:
+            passes = builder.getModulePassManager()
+            passes.run(module, builder)
+            passes.close()
+        jit = llvm.create_mcjit_compiler(module, machine)
+        jit.finalize_object()
+        return jit
 
     def execute(self) -> None:
         ctypes.CFUNCTYPE(None)(self.jit.get_function_address("run"))()

@@ -24,7 +24,8 @@ def load_library(
     files = [path for folder in folders for path in sorted(folder.glob("*.[ch]*"))]
     command = shlex.split(os.environ.get("CC" if compiler == "cc" else "CXX") or compiler)
     command += [*_FLAGS, *["-Werror"] * ("POLYC_VERIFY" in os.environ)]
-    ingredients = [platform.machine(), *command, *flags, *map(Path.read_bytes, files)]
+    ingredients: list[str | bytes] = [platform.machine(), *command, *flags]
+    ingredients += map(Path.read_bytes, files)
 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         library = Path(folder, f"{name}.so")

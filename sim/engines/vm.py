@@ -1,6 +1,7 @@
 """The `vm` engine: the bytecode on the C VM, built for this computer."""
 
 import ctypes
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 from polyc import firmware, vm
@@ -46,8 +47,8 @@ class VmEngine(HostEngine):
         flags = ["-std=c11", "-fvisibility=hidden"]
         self.library = load_library("vm", SOURCES, flags, "the vm engine needs a C compiler")
 
-    def new_world(self) -> World:
-        return World()
+    def powered_up(self) -> AbstractContextManager[World]:
+        return nullcontext(World())
 
     def execute(self) -> None:
         machine = machine_for(self.image, len(self.names))
