@@ -376,7 +376,7 @@ class Elaborator:
 
     def _assign(self, target: syntax.Name | syntax.Index, value: Typed) -> Variable:
         name = target if isinstance(target, syntax.Name) else target.array
-        variable = self.names.target(name, value.kind if value.is_timing else Kind.BIT)
+        variable = self.names.target(name, Kind.BIT if value.kind is Kind.VOID else value.kind)
         variable.bind(value.as_kind(variable.kind), name.position)
         return variable
 
