@@ -38,9 +38,6 @@ FLOAT = DataType("Float", F32)
 STRING = DataType("String", ADDRESS)
 """Its value is the address of a length byte, which the characters follow."""
 
-C_FALSE, C_TRUE = Const(I8, 0), Const(I8, 1)
-"""The library's `bool` is a byte."""
-
 INTEGERS = (BYTE, SHORT, WORD, INTEGER, LONG, DWORD)
 BY_NAME = {type.name: type for type in (BOOLEAN, *INTEGERS, FLOAT, STRING)}
 

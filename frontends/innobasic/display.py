@@ -2,13 +2,13 @@
 
 from functools import partial
 
-from polyc.frontends.innobasic.datatypes import BYTE, C_FALSE, C_TRUE
+from polyc.frontends.innobasic.datatypes import BYTE
 from polyc.frontends.innobasic.expressions import Context
 from polyc.frontends.innobasic.printing import Printer
 from polyc.frontends.innobasic.sinks import Sink
 from polyc.frontends.innobasic.symbols import Command
 from polyc.frontends.innobasic.syntax import Expression
-from polyc.ir import I8, Builder, Const, Module
+from polyc.ir import FALSE, I8, TRUE, Builder, Const, Module
 
 _STATE_SIZE = 5
 """The size of the library's `struct display`, whose first byte is the bus address."""
@@ -35,7 +35,7 @@ class Display:
             "CR": partial(self._code, "CR"),
             "CursorRC": self._move,
         }
-        for suffix, is_on in (("On", C_TRUE), ("Off", C_FALSE)):
+        for suffix, is_on in (("On", TRUE), ("Off", FALSE)):
             self.commands[f"Backlight{suffix}"] = partial(self._light, is_on)
             for name, bit in _SWITCHES.items():
                 self.commands[name + suffix] = partial(self._switch, bit, is_on)

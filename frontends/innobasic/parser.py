@@ -69,6 +69,8 @@ class Parser(Grammar):
             return CompileError(found.position, f"'{found.text}' is reserved, and has no meaning")
         if before.type == "COMMAND" and found.type in ("=", "UPDATE"):
             return _keyword_as_name(before)
+        if "UPDATE" in expected and before.type == "NAME" and found.type in _EXPRESSION_STARTS:
+            return _unknown_command(before)
         if "COMMAND" in expected:
             expected = sorted(self.phrases["a statement"])
         elif set(expected) >= _EXPRESSION_STARTS:
@@ -76,7 +78,7 @@ class Parser(Grammar):
         elif "NAME" in expected and found.text.lower() in keywords.KEYWORDS:
             return _keyword_as_name(found)
         error = super().syntax_error(found, expected).diagnostic
-        return CompileError(error.position, error.message, _spelling_hint(before, found, expected))
+        return CompileError(error.position, error.message, _spelling_hint(found, expected))
 
     # Lines
 
@@ -422,10 +424,13 @@ def _keyword_as_name(token: Token) -> CompileError:
     return CompileError(token.position, f"'{token.text}' is a keyword, so it cannot be a name")
 
 
-def _spelling_hint(before: Token, found: Token, expected: list[str]) -> str | None:
-    if "UPDATE" in expected and before.type == "NAME":
-        hint = suggest(before.text, keywords.COMMANDS + keywords.STRUCTURE)
-        return hint or "the arguments of a Sub go in brackets"
+def _unknown_command(token: Token) -> CompileError:
+    hint = suggest(token.text, keywords.COMMANDS + keywords.STRUCTURE)
+    message = f"'{token.text}' is not a command"
+    return CompileError(token.position, message, hint or "the arguments of a Sub go in brackets")
+
+
+def _spelling_hint(found: Token, expected: list[str]) -> str | None:
     if found.type != "NAME":
         return None
     words = (word for kind, word in keywords.KEYWORDS.values() if kind in expected)

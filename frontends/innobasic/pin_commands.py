@@ -3,12 +3,12 @@
 from functools import partial
 
 from polyc.frontends.innobasic import pins, syntax
-from polyc.frontends.innobasic.datatypes import BOOLEAN, BYTE, C_FALSE, DWORD, LONG, WORD, Typed
+from polyc.frontends.innobasic.datatypes import BOOLEAN, BYTE, DWORD, LONG, WORD, Typed
 from polyc.frontends.innobasic.expressions import Context
 from polyc.frontends.innobasic.pins import Action
 from polyc.frontends.innobasic.symbols import Command
 from polyc.frontends.innobasic.syntax import Expression
-from polyc.ir import FALSE, I8, TRUE, Address, Const, Op, Value
+from polyc.ir import FALSE, I1, I8, TRUE, Address, Const, Op, Value
 from polyc.support.diagnostics import CompileError
 
 _FOLLOWS_PAUSE = Address("basic_follows_pause")
@@ -81,11 +81,9 @@ def _button(
     calls = builder.variable(
         "calls", I8, builder.convert(context.load(place, counter.position), BYTE)
     )
-    acts = builder.call(
-        "basic_button", [builder.resize(is_pressed, I8), *timing, calls.address], I8
-    )
+    acts = builder.call("basic_button", [is_pressed, *timing, calls.address], I1)
     context.store(place, Typed(builder.get(calls), BYTE, counter.position))
-    jumps = builder.select(jumps_if_pressed, builder.is_nonzero(acts), builder.invert(is_pressed))
+    jumps = builder.select(jumps_if_pressed, acts, builder.invert(is_pressed))
     builder.jump_if(jumps, context.labels.target(label.name))
 
 
@@ -127,7 +125,7 @@ def _pause(context: Context, milliseconds: Expression) -> None:
 
 def _takes_time(context: Context) -> None:
     """Keep the next Pause from counting this command's time as its own."""
-    context.builder.store(_FOLLOWS_PAUSE, C_FALSE)
+    context.builder.store(_FOLLOWS_PAUSE, FALSE)
 
 
 def _pulseout(context: Context, pin: Expression, duration: Expression) -> None:

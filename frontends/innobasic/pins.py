@@ -67,7 +67,14 @@ class Pins:
 
     def define_dispatchers(self) -> None:
         for action, numbers in self._reach.items():
-            self._define_dispatcher(action, sorted(numbers))
+            types = [I8, *action.operands]
+            builder = Builder(self._module.add_function(action.dispatcher, types, action.result))
+            chosen, *operands = builder.function.parameters
+            blocks = {number: builder.new_block(f"is{number}") for number in sorted(numbers)}
+            *others, last = blocks
+            builder.switch(chosen, {number: blocks[number] for number in others}, blocks[last])
+            for number, builder.block in blocks.items():
+                builder.ret(self._emit(builder, action, number, tuple(operands)))
 
     def driven(self, pin: int) -> Variable:
         """A copy of the pin's direction, which the IR cannot read back."""
@@ -75,30 +82,13 @@ class Pins:
             self._driven[pin] = global_variable(self._module, f"P{pin}.driven", I1)
         return self._driven[pin]
 
-    def _define_dispatcher(self, action: Action, numbers: list[int]) -> None:
-        types = [I8, *map(_as_in_c, action.operands)]
-        function = self._module.add_function(action.dispatcher, types, _as_in_c(action.result))
-        builder = Builder(function)
-        chosen, *given = function.parameters
-        operands = tuple(
-            builder.is_nonzero(value) if type is I1 else value
-            for value, type in zip(given, action.operands, strict=True)
-        )
-        default, *others = blocks = [builder.new_block(f"is{number}") for number in numbers]
-        builder.switch(chosen, dict(zip(numbers[1:], others, strict=True)), default)
-        for number, builder.block in zip(numbers, blocks, strict=True):
-            result = self._emit(builder, action, number, operands)
-            builder.ret(result and builder.resize(result, function.result))
-
     def _apply(
         self, builder: Builder, action: Action, number: Value, operands: tuple[Value, ...]
     ) -> Value | None:
         if isinstance(number, Const):
             return self._emit(builder, action, number.bits, operands)
         self.let_reach([action], range(PORT_COUNT if action.is_for_ports else PIN_COUNT))
-        arguments = [builder.resize(each, _as_in_c(each.type)) for each in operands]
-        result = builder.call(action.dispatcher, [number, *arguments], _as_in_c(action.result))
-        return builder.is_nonzero(result) if action.result is I1 else result
+        return builder.call(action.dispatcher, [number, *operands], action.result)
 
     def _emit(
         self, builder: Builder, action: Action, number: int, operands: tuple[Value, ...]
@@ -111,10 +101,6 @@ class Pins:
             inner.ret(action.emit(self, inner, number, *inner.function.parameters))
         result = builder.call(name, operands, action.result)
         return None if action.result is VOID else result
-
-
-def _as_in_c(type: Type) -> Type:
-    return I8 if type is I1 else type
 
 
 def _primitive(op: Op, pins: Pins, builder: Builder, pin: int, *operands: Value) -> Value | None:

@@ -4,18 +4,11 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from polyc.frontends.innobasic import keywords, syntax
-from polyc.frontends.innobasic.datatypes import (
-    BYTE,
-    C_FALSE,
-    FLOAT,
-    MAX_STRING_LENGTH,
-    STRING,
-    Typed,
-)
+from polyc.frontends.innobasic.datatypes import BYTE, FLOAT, MAX_STRING_LENGTH, STRING, Typed
 from polyc.frontends.innobasic.expressions import Context
 from polyc.frontends.innobasic.sinks import NOWHERE, PUT, Sink
 from polyc.frontends.innobasic.syntax import Format
-from polyc.ir import I8, I16, I32, Const, Op, Value
+from polyc.ir import FALSE, I8, I16, I32, Const, Op, Value
 from polyc.support.diagnostics import CompileError
 
 _BITS_IN_DIGIT = {"HEX": 4, "BIN": 1}
@@ -128,7 +121,7 @@ class Printer:
         if kind in _FLOAT_ROUTINES or (type is FLOAT and kind in ("", "DEC")):
             routine = _FLOAT_ROUTINES.get(kind, _FLOAT_ROUTINES["REAL"])
             bits = builder.bitcast(builder.convert(typed, FLOAT))
-            return self._call(routine, bits, Const(I8, format.digits), C_FALSE)
+            return self._call(routine, bits, Const(I8, format.digits), FALSE)
         if type in (FLOAT, STRING):
             raise CompileError(typed.position, f"%{kind} cannot show {type}")
         if kind in _BITS_IN_DIGIT:

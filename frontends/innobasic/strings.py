@@ -2,20 +2,13 @@
 
 from functools import partial
 
-from polyc.frontends.innobasic.datatypes import (
-    BYTE,
-    C_TRUE,
-    FLOAT,
-    MAX_STRING_LENGTH,
-    STRING,
-    Typed,
-)
+from polyc.frontends.innobasic.datatypes import BYTE, FLOAT, MAX_STRING_LENGTH, STRING, Typed
 from polyc.frontends.innobasic.expressions import Context
 from polyc.frontends.innobasic.lexer import MAX_DIGITS
 from polyc.frontends.innobasic.sinks import Sink
 from polyc.frontends.innobasic.symbols import Command, Place
 from polyc.frontends.innobasic.syntax import Expression
-from polyc.ir import F32, I8, Const, Value
+from polyc.ir import F32, I8, TRUE, Const, Value
 from polyc.support.diagnostics import CompileError
 
 
@@ -61,7 +54,7 @@ def _from_float(routine: str, context: Context, value: Expression, string: Expre
     place = _string_variable(context, string)
     builder.call("basic_begin_string", [place.address, Const(I8, place.layout.capacity)])
     with context.unit.sinks.writing_to(builder, Sink("basic_append", place.address)):
-        builder.call(routine, [bits, Const(I8, MAX_DIGITS), C_TRUE])
+        builder.call(routine, [bits, Const(I8, MAX_DIGITS), TRUE])
 
 
 def _to_float(context: Context, string: Expression) -> Typed:
