@@ -24,7 +24,7 @@ class Pins:
         self._inputs = [signal for signal in _INPUTS if self._bits_of(signal)]
         self._overwritten = [signal for signal in self._inputs if signal.name in network.updates]
         """By `.PA`, which each sample undoes."""
-        self.is_sampling = state.variable("is_sampling")
+        self.is_sampling = state.variable("is_sampling", I1, bool(self._overwritten))
         self._next_sample = state.variable("next_sample", I32)
 
     # Outputs
