@@ -37,12 +37,21 @@ int fflush(FILE *stream) { return 0; }
 void setbuf(FILE *stream, char *buffer) {}
 int setvbuf(FILE *stream, char *buffer, int mode, size_t size) { return 0; }
 
+/* A terminal ends a line with CR, LF or both. Each of these reads as one LF. */
 int getchar(void)
 {
-    int16_t character;
-    while ((character = __builtin_console_get()) < 0)
-        __builtin_idle();
-    return character;
+    static bool follows_return;
+    for (;;) {
+        int16_t character = __builtin_console_get();
+        if (character < 0) {
+            __builtin_idle();
+            continue;
+        }
+        bool is_repeat = follows_return && character == '\n';
+        follows_return = character == '\r';
+        if (!is_repeat)
+            return follows_return ? '\n' : character;
+    }
 }
 
 int fgetc(FILE *stream) { return getchar(); }

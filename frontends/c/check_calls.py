@@ -51,11 +51,11 @@ def check(context: Context, node: syntax.Call) -> Expression:
 
 
 def _undeclared(context: Context, name: syntax.Name) -> Symbol:
-    """As older C allowed, it may be the library's, or be defined later and return `int`."""
-    if symbol := context.linker.standard(name.text):
-        return symbol
-    unsupported.refuse(name.text, name.position)
-    symbol = Symbol(name.text, Signature(INT, None), Storage.EXTERNAL, name.position)
+    """As older C allowed, it may be another file's or the library's, or be defined later."""
+    symbol = context.linker.definitions.get(name.text) or context.linker.standard(name.text)
+    if symbol is None:
+        unsupported.refuse(name.text, name.position)
+        symbol = Symbol(name.text, Signature(INT, None), Storage.EXTERNAL, name.position)
     context.linker.expect(symbol, context.scopes[0].names)
     return symbol
 

@@ -1,5 +1,6 @@
 """Gives expressions their types."""
 
+import math
 from dataclasses import replace
 
 from polyc.frontends.c import (
@@ -128,6 +129,11 @@ def _compound(context: Context, node: syntax.Expression) -> Expression:
 def _number(context: Context, node: syntax.Number) -> Constant:
     number = literals.number(node.text, node.position)
     if not isinstance(number, literals.Numeral):
+        if math.isinf(number.as_float):
+            hint = "a double is a float, which goes up to 3.4e38"
+            context.warnings.add(
+                node.position, f"'{node.text}' is too large, so it is infinite", hint
+            )
         return Constant(FLOAT, number)
     if "ll" in number.suffix or number.value > UINT.ir.mask:
         message = f"'{node.text}' is not supported: integers have 32 bits at most"

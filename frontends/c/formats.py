@@ -35,6 +35,8 @@ _FORMAT_INDEX = {"printf": 0, "fprintf": 1, "sprintf": 1, "snprintf": 2}
 _PIECE = re.compile(
     rb"((?:[^%]|%%)+)|%([-+ #0']*)(\*|\d*)(?:\.(\*|\d*))?([hlLjzt]*)(.?)", re.DOTALL
 )
+_LETTERS = frozenset("diuoxXcspfFeEgG")
+_UNSUPPORTED = frozenset("aAnmqbCS$")
 _FLAGS = {"-": 1, "+": 2, " ": 4, "#": 8, "0": 16, "'": 0}
 _NARROWED: dict[tuple[str, bool], Type] = {
     ("hh", True): CHAR, ("hh", False): UCHAR, ("h", True): SHORT, ("h", False): USHORT,
@@ -116,8 +118,13 @@ class _Writer:
 
     def convert(self, spec: _Conversion) -> None:
         letter = spec.letter
-        if spec.length == "ll" or not letter or letter not in "diuoxXcspfFeEgG":
+        if spec.length == "ll" or letter in _UNSUPPORTED:
             raise CompileError(self.position, f"the conversion '{spec.text}' is not supported")
+        if letter not in _LETTERS:
+            problem = f"'{spec.text.rstrip()}' is not a conversion, so it is printed as it is"
+            self.context.warnings.add(self.position, problem, "write '%%' for a percent sign")
+            self.call("__put_text", build.text(spec.text.encode("latin-1"), self.position))
+            return
         flags = constant(UCHAR, sum(_FLAGS[flag] for flag in set(spec.flags)))
         field = [flags, self.number(spec, spec.width, 0), self.number(spec, spec.precision, -1)]
         code = constant(CHAR, ord(letter))

@@ -10,7 +10,7 @@ KEYWORDS = frozenset({
 
 EMPTY_HEADERS = frozenset({
     "complex.h", "dirent.h", "errno.h", "fcntl.h", "locale.h", "malloc.h", "pthread.h", "setjmp.h",
-    "signal.h", "sys/ioctl.h", "sys/stat.h", "sys/time.h", "sys/types.h", "sys/wait.h",
+    "sys/ioctl.h", "sys/stat.h", "sys/time.h", "sys/types.h", "sys/wait.h",
     "termios.h", "time.h", "unistd.h", "wchar.h",
 })  # fmt: skip
 """These may be included, so that the error points at what the program uses from them."""

@@ -1,18 +1,14 @@
-/* The header of iC's generated code, which some programs include. iC itself lends iC_quit. */
+/* What the C of an iC program may take for granted. iC itself lends iC_quit and the like. */
 #ifndef __ICG_H
 #define __ICG_H
 
+#include <signal.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
-#define SIGINT 2
-#define SIGQUIT 3
-#define SIGUSR1 10
-#define SIGUSR2 12
-#define SIGTERM 15
-#define QUIT_TERMINAL 65
-#define QUIT_DEBUGGER 66
-#define QUIT_SERVER 67
+#define iC_outFP stdout
+#define iC_errFP stderr
+#define QUIT_TERMINAL 67
+#define QUIT_DEBUGGER 68
+#define QUIT_SERVER 69
 
 #endif

@@ -15,30 +15,30 @@ typedef struct __stream FILE;
 #define _IOLBF 1
 #define _IONBF 2
 
-int printf(const char *format, ...);
-int fprintf(FILE *stream, const char *format, ...);
-int sprintf(char *buffer, const char *format, ...);
-int snprintf(char *buffer, size_t size, const char *format, ...);
-int vprintf(const char *format, va_list arguments);
-int vfprintf(FILE *stream, const char *format, va_list arguments);
-int vsprintf(char *buffer, const char *format, va_list arguments);
-int vsnprintf(char *buffer, size_t size, const char *format, va_list arguments);
-int sscanf(const char *text, const char *format, ...);
-int vsscanf(const char *text, const char *format, va_list arguments);
+int printf(const char *, ...);
+int fprintf(FILE *, const char *, ...);
+int sprintf(char *, const char *, ...);
+int snprintf(char *, size_t, const char *, ...);
+int vprintf(const char *, va_list);
+int vfprintf(FILE *, const char *, va_list);
+int vsprintf(char *, const char *, va_list);
+int vsnprintf(char *, size_t, const char *, va_list);
+int sscanf(const char *, const char *, ...);
+int vsscanf(const char *, const char *, va_list);
 
-int putchar(int character);
-int putc(int character, FILE *stream);
-int fputc(int character, FILE *stream);
-int puts(const char *text);
-int fputs(const char *text, FILE *stream);
-size_t fwrite(const void *items, size_t size, size_t count, FILE *stream);
-int fflush(FILE *stream);
-void setbuf(FILE *stream, char *buffer);
-int setvbuf(FILE *stream, char *buffer, int mode, size_t size);
+int putchar(int);
+int putc(int, FILE *);
+int fputc(int, FILE *);
+int puts(const char *);
+int fputs(const char *, FILE *);
+size_t fwrite(const void *, size_t, size_t, FILE *);
+int fflush(FILE *);
+void setbuf(FILE *, char *);
+int setvbuf(FILE *, char *, int, size_t);
 
 int getchar(void);
-int getc(FILE *stream);
-int fgetc(FILE *stream);
-char *fgets(char *buffer, int size, FILE *stream);
+int getc(FILE *);
+int fgetc(FILE *);
+char *fgets(char *, int, FILE *);
 
 #endif

@@ -13,25 +13,24 @@ typedef div_t ldiv_t;
 #define EXIT_FAILURE 1
 #define RAND_MAX 2147483647
 
-int abs(int value);
-long labs(long value);
-div_t div(int dividend, int divisor);
-ldiv_t ldiv(long dividend, long divisor);
-int atoi(const char *text);
-long atol(const char *text);
-long strtol(const char *text, char **end, int base);
-unsigned long strtoul(const char *text, char **end, int base);
-double atof(const char *text);
-double strtod(const char *text, char **end);
-float strtof(const char *text, char **end);
+int abs(int);
+long labs(long);
+div_t div(int, int);
+ldiv_t ldiv(long, long);
+int atoi(const char *);
+long atol(const char *);
+long strtol(const char *, char **, int);
+unsigned long strtoul(const char *, char **, int);
+double atof(const char *);
+double strtod(const char *, char **);
+float strtof(const char *, char **);
 int rand(void);
-void srand(unsigned seed);
+void srand(unsigned);
 long random(void);
-void srandom(unsigned seed);
-void qsort(void *items, size_t count, size_t size, int (*compare)(const void *, const void *));
-void *bsearch(const void *key, const void *items, size_t count, size_t size,
-              int (*compare)(const void *, const void *));
-void exit(int status);
+void srandom(unsigned);
+void qsort(void *, size_t, size_t, int (*)(const void *, const void *));
+void *bsearch(const void *, const void *, size_t, size_t, int (*)(const void *, const void *));
+void exit(int);
 void abort(void);
 
 #endif

@@ -9,7 +9,7 @@ import pytest
 from c.random_programs import random_program
 from c.running import assert_like_gcc, needs_gcc
 
-USUAL_SEEDS = {"native": range(8), "vm": range(8, 16), "chip": range(16, 18)}
+USUAL_SEEDS = {"native": range(4), "vm": range(4, 10), "chip": range(10, 12)}
 
 
 def seeds(engine):

@@ -132,6 +132,8 @@ def test_nesting_is_limited(statements):
         ('void f(void) { printf("%d", 1.5); }', "takes an integer"),
         ('void f(void) { printf("%d", 1, 2); }', "does not use"),
         ("unsigned a = 3000000000;", "so it is unsigned"),
+        ("double a = 1e100;", "so it is infinite"),
+        ('void f(void) { printf("100%!"); }', "'%!' is not a conversion"),
         ("int f(void) { return; }", "should return 'int'"),
     ],
 )

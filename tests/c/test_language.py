@@ -1,9 +1,9 @@
 """C's features, each in a small program that must print what it prints under gcc."""
 
 import pytest
-from c.running import assert_like_gcc, in_function, needs_gcc, output, run
+from c.running import HEADERS, as_ic, assert_like_gcc, in_function, needs_gcc, output, run
 
-from harness import on_every_engine
+import harness
 
 SHOW = '#define SHOW(x) printf("%s = %d\\n", #x, (int)(x))\n'
 
@@ -213,6 +213,11 @@ def test_user_names_leave_the_library_alone():
     assert output(in_function(body, definitions)) == "ab 2 42 6"
 
 
+def test_user_macros_leave_the_headers_alone():
+    macros = "".join(f"#define {name} 1\n" for name in ("x", "size", "text", "base", "format"))
+    assert harness.console(as_ic(macros + HEADERS + in_function('puts("ok");')), "ic") == "ok\n"
+
+
 def test_a_function_may_be_called_before_it_is_declared():
     code = in_function('later(300); printf("%d", twice(4));')
     code += 'void later(char c) { printf("%d ", c); } short twice(short n) { return n * 2; }'
@@ -224,7 +229,7 @@ def test_a_numeral_is_rounded_once():
     assert output(in_function(body)) == "1.00000012 1"
 
 
-@on_every_engine
+@harness.on_every_engine
 def test_a_null_function_pointer_is_a_fault(engine):
     result = run(in_function("hook();", "void (*volatile hook)(void);"), engine)
     assert "not to a function" in result.fault.message

@@ -66,7 +66,9 @@ def test_a_host_keeps_its_own_text_and_places():
     assert [(each.line, each.column) for each in places] == [(5, 7), (5, 5), (6, 3)]
 
 
-DOUBLING = "".join(f"#define M{n} M{n + 1} M{n + 1}\n" for n in range(40))
+DOUBLING = (
+    "".join(f"#define M{n} M{n + 1} M{n + 1}\n" for n in range(39)) + f"#define M39 {'x' * 99}\n"
+)
 
 
 @pytest.mark.parametrize(

@@ -108,8 +108,9 @@ def test_rand_repeats_after_a_seed_and_is_even():
 
 def test_input_waits_for_the_console():
     body = 'char line[8]; int c = getchar(); printf("%c|%s|", c, fgets(line, sizeof line, stdin));'
-    scenario = '10ms send "abc\\n"\n1s end'
-    assert harness.console(as_ic(HEADERS + in_function(body)), "ic", scenario) == "a|bc\n|"
+    body += "putchar(getchar());"
+    scenario = '10ms send "abc\\r\\nd"\n1s end'
+    assert harness.console(as_ic(HEADERS + in_function(body)), "ic", scenario) == "a|bc\n|d"
 
 
 def test_every_declared_function_is_defined():

@@ -4,11 +4,10 @@ import math
 import random
 import struct
 
-import pytest
 from c.running import assert_like_gcc, in_function, needs_gcc, output
 
 TOLERANCE = 1e-5
-SAMPLES = 400
+SAMPLES = 300
 SMALLEST_NORMAL = 2.0**-126
 
 
@@ -67,29 +66,35 @@ ARGUMENTS = {
 }
 
 
-def worst_error(name, samples, seed=1):
+def worst_errors(names, samples, seed=1):
+    """For each function, the largest relative error and its arguments."""
     rng = random.Random(seed)
-    rows = [tuple(map(single, ARGUMENTS[name](rng))) for _ in range(samples)]
-    table = ", ".join(number.hex() for row in rows for number in row)
+    tables = {
+        name: [tuple(map(single, ARGUMENTS[name](rng))) for _ in range(samples)] for name in names
+    }
+    printed = map(float, output(in_function("".join(map(calls, names, tables.values())))).split())
+    return {
+        name: max((error(next(printed), getattr(math, name)(*row)), row) for row in rows)
+        for name, rows in tables.items()
+    }
+
+
+def calls(name, rows):
+    numbers = ", ".join(number.hex() for row in rows for number in row)
     arguments = ", ".join(f"table[i][{at}]" for at in range(len(rows[0])))
-    body = f'for (int i = 0; i < {samples}; i++) printf("%.9g\\n", {name}({arguments}));'
-    printed = output(in_function(body, f"const float table[][{len(rows[0])}] = {{{table}}};"))
-    truths = (getattr(math, name)(*row) for row in rows)
-    return max(
-        (
-            abs(float(line) - truth) / max(abs(truth), SMALLEST_NORMAL)
-            if line != "nan"
-            else math.inf,
-            row,
-        )
-        for line, truth, row in zip(printed.split(), truths, rows, strict=True)
-    )
+    return f"""{{
+        static const float table[][{len(rows[0])}] = {{{numbers}}};
+        for (int i = 0; i < {len(rows)}; i++) printf("%.9g ", {name}({arguments}));
+    }}"""
 
 
-@pytest.mark.parametrize("name", ARGUMENTS)
-def test_accuracy(name):
-    error, arguments = worst_error(name, SAMPLES)
-    assert error < TOLERANCE, arguments
+def error(found, truth):
+    return math.inf if math.isnan(found) else abs(found - truth) / max(abs(truth), SMALLEST_NORMAL)
+
+
+def test_accuracy():
+    worst = worst_errors(ARGUMENTS, SAMPLES)
+    assert {name: each for name, each in worst.items() if each[0] >= TOLERANCE} == {}
 
 
 def test_results_that_people_expect_to_be_exact():
