@@ -1,11 +1,12 @@
 """Finds an interval for every integer value of a module.
 
 The analysis is optimistic and sparse. It follows values through private globals, parameters and
-results, and learns from the comparisons that guard a block.
+results, and learns from the comparisons that guard a block. Intervals first grow until they hold
+everything, in large steps; then those that overshot are worked out again from their sources.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from heapq import heappop, heappush
 from typing import NamedTuple
 
@@ -43,6 +44,15 @@ class _Fact(NamedTuple):
     is_left: bool
 
 
+class _Flow(NamedTuple):
+    """A value that goes into a phi, a global, a parameter or a result."""
+
+    node: Node
+    value: Value
+    block: Block
+    towards: Block | None = None
+
+
 class Ranges:
     def __init__(self, module: Module) -> None:
         self._module = module
@@ -50,7 +60,8 @@ class Ranges:
         self._updates: dict[Node, int] = defaultdict(int)
         self._facts: dict[Value, list[_Fact]] = defaultdict(list)
         self._trees: dict[Block, Dominators] = {}
-        self._work: list[tuple[Instruction, Block, Function]] = []
+        self._work: list[tuple[Instruction, Block, list[_Flow]]] = []
+        self._sources: dict[Node, list[_Flow]] = defaultdict(list)
         self._readers: dict[Node, list[int]] = defaultdict(list)
         volatile = volatile_symbols(module.instructions())
         self.scalars = {
@@ -61,9 +72,16 @@ class Ranges:
         for address in self.scalars:
             initial = int.from_bytes(module.globals[address.symbol].data, "little")
             self._known[address] = Interval(initial, initial)
+        self._initial = dict(self._known)
         for function in module.functions.values():
             self._index(function)
-        self._solve()
+        self._solve(range(len(self._work)), self._grow)
+        overshot = {node for node, count in self._updates.items() if count > _EXACT_UPDATES}
+        self._updates.clear()
+        feeders = (
+            n for n, work in enumerate(self._work) if any(f.node in overshot for f in work[2])
+        )
+        self._solve(feeders, self._shrink)
 
     def held_by(self, node: Node, type: Type) -> Interval:
         return self._known.get(node) or Interval.whole(type)
@@ -82,7 +100,10 @@ class Ranges:
                 if self._matters(instruction):
                     for node in self._inputs(instruction):
                         self._readers[node].append(len(self._work))
-                    self._work.append((instruction, block, function))
+                    flows = self._flows(instruction, block, function)
+                    self._work.append((instruction, block, flows))
+                    for flow in flows:
+                        self._sources[flow.node].append(flow)
 
     def _note_facts(self, block: Block) -> None:
         branch = block.terminator
@@ -113,39 +134,54 @@ class Ranges:
                 yield operand
                 yield from (fact.other for fact in self._facts.get(operand, ()))
 
-    def _solve(self) -> None:
-        pending = list(range(len(self._work)))
+    def _flows(self, each: Instruction, block: Block, function: Function) -> list[_Flow]:
+        if each.op is Op.PHI:
+            inputs = zip(each.operands, each.blocks, strict=True)
+            return [_Flow(each, value, source, block) for value, source in inputs]
+        if each.op is Op.CALL:
+            pairs = zip(self._module.functions[each.detail].parameters, each.operands, strict=True)
+            return [_Flow(parameter, value, block) for parameter, value in pairs]
+        if each.op is Op.STORE:
+            return [_Flow(each.operands[0], each.operands[1], block)]
+        return [_Flow(function, value, block) for value in each.operands if each.op is Op.RETURN]
+
+    def _solve(self, start: Iterable[int], update: Callable[[_Flow], bool]) -> None:
+        pending = list(start)
         queued = set(pending)
         while pending:
             index = heappop(pending)
             queued.remove(index)
-            for node in self._visit(*self._work[index]):
-                for reader in self._readers.get(node, ()):
-                    if reader not in queued:
-                        queued.add(reader)
-                        heappush(pending, reader)
+            each, block, flows = self._work[index]
+            changed = [flow.node for flow in flows if update(flow)]
+            if each.op is not Op.PHI and each.type is not VOID:
+                result = self._result(each, block)
+                if result and result != self._known.get(each):
+                    self._known[each] = result
+                    changed.append(each)
+            for reader in (reader for node in changed for reader in self._readers.get(node, ())):
+                if reader not in queued:
+                    queued.add(reader)
+                    heappush(pending, reader)
 
-    def _visit(self, each: Instruction, block: Block, function: Function) -> Iterator[Node]:
-        """Gives the nodes whose interval has changed."""
-        flows: list[tuple[Node, Type, Interval | None]] = []
-        if each.op is Op.PHI:
-            for value, source in zip(each.operands, each.blocks, strict=True):
-                flows.append((each, each.type, self._at(value, source, towards=block)))
-        elif each.op in (Op.STORE, Op.RETURN):
-            node = each.operands[0] if each.op is Op.STORE else function
-            flows += ((node, value.type, self._at(value, block)) for value in each.operands[-1:])
-        else:
-            if each.op is Op.CALL:
-                parameters = self._module.functions[each.detail].parameters
-                for parameter, value in zip(parameters, each.operands, strict=True):
-                    flows.append((parameter, value.type, self._at(value, block)))
-            result = self._result(each, block)
-            if result and result != self._known.get(each):
-                self._known[each] = result
-                yield each
-        yield from (node for node, type, more in flows if more and self._grow(node, type, more))
+    def _shrink(self, flow: _Flow) -> bool:
+        node, type = flow.node, flow.value.type
+        self._updates[node] += 1
+        if self._updates[node] > _EXACT_UPDATES or node not in self._known:
+            return False
+        new = self._initial.get(node)
+        for source in self._sources[node]:
+            if more := self._at(source.value, source.block, source.towards):
+                new = (new or more).join(more, type)
+        if new is None or new.span >= self._known[node].span:
+            return False
+        self._known[node] = new
+        return True
 
-    def _grow(self, node: Node, type: Type, more: Interval) -> bool:
+    def _grow(self, flow: _Flow) -> bool:
+        node, type = flow.node, flow.value.type
+        more = self._at(flow.value, flow.block, flow.towards)
+        if more is None:
+            return False
         old = self._known.get(node)
         if old and (
             old.span >= type.mask or ((more.low - old.low) & type.mask) + more.span <= old.span

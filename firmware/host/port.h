@@ -13,7 +13,7 @@ extern struct host {
     struct world *world;
     const struct machine *machine;
     uint8_t *ram;
-    uint16_t pc, sp, stack_limit, pointer;
+    uint16_t pc, sp, stack_limit, pointer, steps;
 } host;
 
 #define vm_pc host.pc
@@ -34,8 +34,9 @@ extern struct host {
 
 void port_catch_up(void);
 
-/* An instruction takes a microsecond, which no chip can match. */
-#define BEFORE_INSTRUCTION() if (++host.world->now >= host.world->horizon) port_catch_up()
+/* Four instructions take a microsecond, which no chip can match. */
+#define BEFORE_INSTRUCTION() \
+    if (!(++host.steps % 4) && ++host.world->now >= host.world->horizon) port_catch_up()
 #define STILL_ALIVE()
 
 #include "drivers.h"

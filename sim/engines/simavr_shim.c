@@ -29,9 +29,11 @@ enum {
     TCCR1A = 0x80,
     OCR1A = 0x88,
     TCCR2A = 0xB0,
-    OCR2A = 0xB3
+    OCR2A = 0xB3,
+    TWCR = 0xBC
 };
 #define EEPE 0x02
+#define TWINT 0x80
 #define COMPARE_OUTPUT_A 0x80
 
 static avr_t *avr;
@@ -84,6 +86,13 @@ static void eeprom_commanded(avr_t *chip, avr_io_addr_t address, uint8_t value, 
     (void)chip, (void)address, (void)context;
     if (value & EEPE)
         report(EEPROM_WRITTEN, word_at(EEAR), avr->data[EEDR], 0);
+}
+
+/* Writing TWINT clears it until the step is done. simavr leaves it set, so status comes early. */
+static void i2c_commanded(avr_t *chip, avr_io_addr_t address, uint8_t value, void *context)
+{
+    (void)value, (void)context;
+    chip->data[address] &= ~TWINT;
 }
 
 HOOK(i2c_message)
@@ -146,6 +155,7 @@ void chip_open(const uint8_t *program, int size, const uint8_t *eeprom, int eepr
     avr_irq_register_notify(avr_io_getirq(avr, AVR_IOCTL_TWI_GETIRQ(0), TWI_IRQ_OUTPUT),
                             i2c_message, NULL);
     avr_register_io_write(avr, EECR, eeprom_commanded, NULL);
+    avr_register_io_write(avr, TWCR, i2c_commanded, NULL);
     watch(GPIOR1, status_accessed, 0);
     watch(TCCR1A, timer_mode_accessed, 0);
     watch(TCCR2A, timer_mode_accessed, 1);
