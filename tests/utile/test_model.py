@@ -9,8 +9,8 @@ from harness import run
 TIMERS_MS = {"0": 200, "1": 700, "4": 1000}
 SETTINGS = "T0 = 2\nT1 = 7\nT4 = 1\n"
 HALF_PERIODS_MS = {"CLKA": 200, "CLKB": 600, "CLKC": 1800}
-CHANGES_MS = range(230, 2800, 310)
-"""When inputs change: never within 10 ms of a clock's edge or of a timer's end."""
+CHANGES_MS = range(210, 2800, 310)
+"""When inputs change: 10 ms at least from any edge of a clock or end of a timer."""
 END_MS = 2990
 DEBOUNCE_MS = 4
 
