@@ -3,7 +3,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 SOURCE_FOLDERS := backends device firmware frontends ir runtime sim support vm
-SYSTEM_PACKAGES := gcc gcc-avr avr-libc libsimavr-dev libelf-dev simh
+SYSTEM_PACKAGES := gcc gcc-avr avr-libc libsimavr-dev libelf-dev simh \
+	g++ pkgconf gpsim-dev libglib2.0-dev gputils
+SDCC_PACKAGES := bison flex dpkg-dev zlib1g-dev libboost-dev
+SDCC ?= build/sdcc/bin/sdcc
 
 .PHONY: demo test lint firmware generated system-packages clean
 
@@ -25,8 +28,12 @@ lint: .venv/installed-dev
 		ln -sfn ../../../$$path build/lint/polyc/$${path#polyc/}; done
 	cd build/lint && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p polyc
 
-firmware: generated system-packages
-	$(BIN)/python -m polyc.firmware.build
+firmware: generated system-packages $(filter build/%,$(SDCC))
+	SDCC=$(SDCC) $(BIN)/python -m polyc.firmware.build
+
+build/sdcc/bin/sdcc: | system-packages
+	tools/install-packages $(SDCC_PACKAGES)
+	tools/build-sdcc build/sdcc
 
 generated: .venv/installed
 	$(BIN)/python -m polyc.backends.bytecode.generate .

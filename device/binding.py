@@ -115,10 +115,11 @@ class _Rewriter:
         self.module = module
         self.binding = binding
         self.board = binding.board
+        used = {signal.name for signal in used_signals(module)}
         self.readings = {
             name: global_variable(module, f"{name}.reading", I16)
             for name, to in binding.connections.items()
-            if to.kind is Kind.ADC
+            if to.kind is Kind.ADC and name in used
         }
 
     def body_for(self, each: Instruction) -> Body | None:

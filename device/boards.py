@@ -1,7 +1,7 @@
 """The chips that polyc builds for."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from polyc.support.diagnostics import suggest
@@ -72,7 +72,54 @@ ATMEGA328 = Board(
     i2c_pins=("A4", "A5"),
 )
 
-BOARDS = (ATMEGA328,)
+_PIC_MEMORY = MemoryMap(
+    name="pic16f87x",
+    firmware_id=2,
+    code=range(0xFC0, 0x2000),
+    ram=(range(0x110, 0x170), range(0x190, 0x1F0), range(0xC0, 0xF0)),
+    near=(range(0x110, 0x170), range(0x190, 0x1F0)),
+    eeprom_bytes=256,
+)
+_PIC_FREE_REGISTERS = {
+    *(0x01, 0x81, 0x101, 0x181),  # Timer0 and OPTION_REG
+    *(*range(0x05, 0x0A), *range(0x85, 0x8A), 0x106, 0x186),  # the ports and their directions
+    *(0x0D, 0x8E),  # PIR2 and PCON
+    *(0x13, 0x14, 0x91, 0x93, 0x94),  # the MSSP
+    *(0x15, 0x16, 0x17, 0x1B, 0x1C, 0x1D),  # capture, compare and PWM
+    *(0x1E, 0x1F, 0x9C, 0x9D, 0x9E, 0x9F),  # the ADC and the comparators
+}
+
+
+def _pic(name: str, port_sizes: tuple[int, ...], package_pins: int) -> Board:
+    console = "RC7", "RC6"
+    every_pin = {
+        f"R{'ABCDE'[port]}{bit}": Pin(port, bit)
+        for port, size in enumerate(port_sizes)
+        for bit in range(size)
+    }
+    pins = {pin: place for pin, place in every_pin.items() if pin not in console}
+    analog = ("RA0", "RA1", "RA2", "RA3", "RA5", "RE0", "RE1", "RE2")
+    return Board(
+        name=name,
+        aliases=(),
+        description=f"{name.upper()} at 20 MHz, with {package_pins} pins",
+        family="pic16f87x",
+        memory=replace(_PIC_MEMORY, name=name),
+        pins=pins,
+        analog={pin: channel for channel, pin in enumerate(analog) if pin in pins},
+        pwm={"RC2": 0, "RC1": 1},
+        pull_ups=frozenset(pin for pin in pins if pin.startswith("RB")),
+        console_pins=console,
+        i2c_pins=("RC4", "RC3"),
+        reserved_registers=frozenset(range(0x200)) - _PIC_FREE_REGISTERS,
+    )
+
+
+BOARDS = (
+    ATMEGA328,
+    *(_pic(name, (6, 8, 8), 28) for name in ("pic16f876", "pic16f876a")),
+    *(_pic(name, (6, 8, 8, 8, 3), 40) for name in ("pic16f877", "pic16f877a")),
+)
 
 HOST_MEMORY = MemoryMap(
     name="host VM",

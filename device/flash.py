@@ -9,6 +9,8 @@ from polyc import firmware
 from polyc.device.boards import Board
 
 _ERASED = 0xFF
+_RETLW = 0x34
+"""A PIC keeps each byte of an image as an instruction that returns it."""
 
 
 def firmware_path(board: Board) -> Path:
@@ -20,12 +22,15 @@ def firmware_bytes(board: Board) -> int:
 
 
 def hex_file(board: Board, image: bytes, *, with_firmware: bool = True) -> str:
-    flash = IntelHex()
-    if with_firmware:
+    flash, start = IntelHex(), board.memory.code.start
+    if board.family == "pic16f87x":
+        image, start = b"".join(bytes([byte, _RETLW]) for byte in image), 2 * start
+    elif with_firmware:
         # Some loaders, simavr's among them, go wrong at a gap.
-        flash.frombytes(bytes([_ERASED]) * board.memory.code.start)
+        flash.frombytes(bytes([_ERASED]) * start)
+    if with_firmware:
         flash.merge(IntelHex(str(firmware_path(board))), overlap="replace")
-    flash.frombytes(image, board.memory.code.start)
+    flash.frombytes(image, start)
     text = io.StringIO()
     flash.write_hex_file(text, write_start_addr=False)
     return text.getvalue()

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from polyc import vm
+from polyc.firmware.pic_build import build_pic16f87x
 from polyc.support.cache import fingerprint
 
 FIRMWARE = Path(__file__).parent
@@ -54,7 +55,10 @@ def build_atmega328(output: Path) -> None:
     output.write_text(output.read_text(encoding="ascii"), encoding="ascii")  # LF, like all else.
 
 
-BUILDERS: dict[str, Callable[[Path], None]] = {"atmega328": build_atmega328}
+BUILDERS: dict[str, Callable[[Path], None]] = {
+    "atmega328": build_atmega328,
+    "pic16f87x": build_pic16f87x,
+}
 
 if __name__ == "__main__":
     for family in sys.argv[1:] or BUILDERS:

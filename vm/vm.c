@@ -8,7 +8,7 @@
 
 #include "crc.h"
 
-#ifdef PORT_SPECIALISES_WIDTHS
+#if defined PORT_SPECIALISES_WIDTHS || defined PORT_DISPATCHES
 #include "port_operands.h"
 #else
 #include "any_width.h"
@@ -96,6 +96,17 @@ static void restart(void)
 #undef WIDTH
 
 #include "port_dispatch.h"
+
+void vm_run(void)
+{
+    restart();
+    START_DISPATCH();
+}
+
+#elif defined PORT_DISPATCHES
+
+/* Each handler is a function for all widths, which the port calls. */
+#include "handlers.h"
 
 void vm_run(void)
 {

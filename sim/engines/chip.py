@@ -38,7 +38,8 @@ class ChipEngine:
         self.index_outputs()
         self.simulator.power_up(bench)
         try:
-            self.set_wired(bench.inputs)
+            # Of two signals that share a pin, the one that is not at rest must come last.
+            self.set_wired(dict(sorted(bench.inputs.items(), key=lambda item: bool(item[1]))))
             self.boot()
             while not self.has_stopped and (horizon := clock(self.now())) is not None:
                 self.run_for(min(horizon - self.now(), _LONGEST_STRETCH_MICROS))
