@@ -36,8 +36,8 @@ static void swap(uint8_t *one, uint8_t *other, uint16_t size)
 void qsort(void *items, size_t count, size_t size, int (*compare)(const void *, const void *))
 {
     uint8_t *first = items, *end = first + count * size;
-    for (uint8_t *unsorted = first; unsorted != end; unsorted += size)
-        for (uint8_t *item = unsorted; item != first && compare(item - size, item) > 0; item -= size)
+    for (uint8_t *next = first; next != end; next += size)
+        for (uint8_t *item = next; item != first && compare(item - size, item) > 0; item -= size)
             swap(item - size, item, size);
 }
 
