@@ -38,7 +38,8 @@ from polyc.frontends.mcl.program import (
 )
 from polyc.frontends.mcl.reach import AddressRules, Reach
 
-_DEEPEST_FOLLOWED = 256
+_MOST_DEPTHS = 64
+_MOST_EXTRA_CONTEXTS = 4000
 _UNKNOWN_SP = -1
 _ANY_SLOT = -1
 _EMPTY_STACK = exactly(STACK_TOP, STACK_TOP)
@@ -50,15 +51,16 @@ def analyse(program: Program) -> Findings:
     analysis = _Analysis(program)
     analysis.begin(program.start, Role.MAIN)
     while analysis.pending:
-        context = heappop(analysis.pending)
+        analysis.current = heappop(analysis.pending)
+        context = analysis.current[1]
         analysis.queued.remove(context)
         _Step(analysis, context).run()
     return analysis.findings
 
 
 class _Context(NamedTuple):
-    stack_pointer: int
     address: int
+    stack_pointer: int
     role: int
 
 
@@ -113,7 +115,9 @@ class _Analysis:
         self.data = {run: _Data(program, run) for run in program.runs}
         self.data_of = {at: data for data in self.data.values() for at in data.words}
         self.states: dict[_Context, _State] = {}
-        self.pending: list[_Context] = []
+        self.pending: list[tuple[int, _Context]] = []
+        """By sweep. Going on to the end before going back lets news arrive in batches."""
+        self.current = 0, _Context(0, 0, 0)
         self.queued: set[_Context] = set()
 
     def begin(self, address: int, role: Role) -> None:
@@ -125,25 +129,31 @@ class _Analysis:
             return
         by_depth = defaultdict(set)
         for fact in state.registers[SP]:
-            depth = STACK_TOP - (fact.number or 0)
-            if 0 <= depth <= min(self.program.stack_size, _DEEPEST_FOLLOWED):
-                by_depth[STACK_TOP - depth].add(fact)
+            if fact.number is not None and self._is_followed(address, fact.number):
+                by_depth[fact.number].add(fact)
             else:
                 by_depth[_UNKNOWN_SP].add(Fact(None, fact.anchor))
         for pointer, described in by_depth.items():
             stack = {at: v for at, v in state.stack.items() if at >= pointer or at == _ANY_SLOT}
             narrowed = _State(state.registers | {SP: frozenset(described)}, stack)
-            self._merge(_Context(pointer, address, role.value), narrowed)
+            self._merge(_Context(address, pointer, role.value), narrowed)
 
     def revisit(self, context: _Context) -> None:
         if context not in self.queued:
             self.queued.add(context)
-            heappush(self.pending, context)
+            sweep, current = self.current
+            heappush(self.pending, (sweep + (context <= current), context))
+
+    def _is_followed(self, address: int, stack_pointer: int) -> bool:
+        """Beyond these limits SP counts as unknown, which costs code and RAM but saves time."""
+        known = self.findings.stack_pointers[address]
+        has_room = len(self.states) < len(self.findings.roles) + _MOST_EXTRA_CONTEXTS
+        return not known or stack_pointer in known or (has_room and len(known) < _MOST_DEPTHS)
 
     def _merge(self, context: _Context, state: _State) -> None:
         old = self.states.get(context)
         if old is None:
-            pointer, address, role = context
+            address, pointer, role = context
             roles = self.findings.roles
             roles[address] = roles.get(address, Role(0)) | Role(role)
             self.findings.stack_pointers[address].add(None if pointer == _UNKNOWN_SP else pointer)

@@ -17,7 +17,7 @@ from polyc.frontends.mcl.instructions import assemble_instruction, read_operand
 from polyc.frontends.mcl.macros import MAX_LINE_LENGTH, Expander, take_name
 from polyc.frontends.mcl.parser import parse_expression
 from polyc.frontends.mcl.program import STACK_TOP, Instruction, Program, Word
-from polyc.frontends.mcl.statements import STATEMENT_LENGTH, Statements
+from polyc.frontends.mcl.statements import STATEMENT_LENGTH, UNITS, Statements
 from polyc.frontends.mcl.symbols import Symbols
 from polyc.frontends.mcl.text import SYMBOL, Text, is_blank, lines_of, without_comment
 from polyc.support.diagnostics import CompileError, Warnings, suggest
@@ -29,7 +29,7 @@ MAX_TASKS = 255
 _LABEL = re.compile(rf"[ \t\f\v]*({SYMBOL})[ \t]*::?")
 _OPERATOR = re.compile(rf"({SYMBOL})([ \t]*==?)?")
 _MORE_OF_AN_EXPRESSION = re.compile(r"\s*($|[-+*/&!,;])")
-_KEYWORDS = (*INSTRUCTIONS, *BYTE_FORMS, *STATEMENTS, "START", "FINISH")
+_KEYWORDS = (*INSTRUCTIONS, *BYTE_FORMS, *STATEMENTS, "START", "FINISH", *(f":{u}" for u in UNITS))
 _WITHOUT_EFFECT = (".TITLE", ".SBTTL", ".IDENT", ".LIST", ".NLIST", ".PAGE", ".GLOBL", ".MCALL")
 
 Directive = Callable[[Text, Text], None]
@@ -49,7 +49,7 @@ class _Assembler:
         self.source = source
         self.warnings = warnings
         self.symbols = Symbols(_KEYWORDS)
-        self.expander = Expander(lines_of(source), self.symbols)
+        self.expander = Expander(lines_of(source), self.symbols, warnings)
         self.conditionals = conditionals.Conditionals(self.expander, self.symbols)
         self.data = Data(self.symbols)
         self.statements = Statements(self.symbols)

@@ -7,7 +7,7 @@ when the whole of that time is up.
 from collections.abc import Sequence
 from functools import cached_property
 
-from polyc.frontends.mcl.executive import Parts
+from polyc.frontends.mcl.executive import MISSED_RECOGNITION, MISSED_SERVICE, Parts
 from polyc.frontends.mcl.findings import Role
 from polyc.frontends.mcl.memory import Memory
 from polyc.frontends.mcl.program import STRING_PORT, Instruction
@@ -16,6 +16,8 @@ from polyc.frontends.mcl.tasks import MAIN_TASK, STRIDE, Setting, Sites, State, 
 from polyc.ir import I1, I8, I16, I32, Builder, Op, Value
 
 _SHORTEST_SLICE, _LONGEST_SLICE = 500, 8000  # microseconds
+_HOPELESSLY_LATE = 1_000_000
+_STILL_LOOPS = "is {} us past its deadline and still in a loop, which holds up all other tasks"
 _POLLING = Status.DAEMON | Status.IN_CONDITION | Status.ACTIVE
 _SERVING = Status.DAEMON | Status.IN_EXPRESSION | Status.ACTIVE
 _SHOWN = Status.ACTIVE | Status.IN_CONDITION | Status.IN_EXPRESSION
@@ -56,6 +58,12 @@ class Daemons(Scheduler):
         self._turn_ended = builder.new_block("turn_ended")
         self._poll_later = builder.new_block("poll_later")
         self._stop = builder.new_block("stop")
+        self._interrupted = builder.new_block("interrupted")
+        self._has_reported_loop = builder.variable("has_reported_loop", I1, 0)
+
+    def checkpoint(self, roles: Role) -> None:
+        with self.builder.when(self.alarm_has_come()):
+            self.give_way(roles, self._interrupted if roles & Role.IN_DAEMON else None)
 
     def create(
         self, statement: Instruction, entries: Sequence[Value], limits: Sequence[Value]
@@ -134,6 +142,7 @@ class Daemons(Scheduler):
         self._lower_daemon_polled()
         self._lower_wait_polled()
         self._lower_served()
+        self._lower_interrupted()
 
         builder.block = self._poll_later
         task, span = self.task(), builder.get(self.span)
@@ -166,11 +175,11 @@ class Daemons(Scheduler):
         self.table.status.set(builder, task, status)
         return task
 
-    def _check_deadline(self, watchers: _Watchers, name: str, limit: Setting) -> None:
+    def _check_deadline(self, watchers: _Watchers, what: str, limit: Setting) -> None:
         builder, task = self.builder, self.task()
         deadline = self.deadline.get(builder, task)
         late = self.lateness(self.read_clock(), deadline, limit.get(builder, task))
-        self.report_miss(name, late, watchers.statements, watchers.offset(builder, task), STRIDE)
+        self.report_if_late(what, late, watchers.statements, watchers.offset(builder, task), STRIDE)
 
     def _stop_if_deactivated(self) -> None:
         with self.builder.when(self.op(Op.EQ, self._status_bits(self.task(), Status.ACTIVE), 0)):
@@ -192,25 +201,39 @@ class Daemons(Scheduler):
 
     def _lower_daemon_polled(self) -> None:
         self.builder.block = self._daemons.polled
-        self._check_deadline(self._daemons, "recognize-within", self._daemons.recognize)
+        self._check_deadline(self._daemons, MISSED_RECOGNITION, self._daemons.recognize)
         self.builder.enter(self._turn_ended)
         self._stop_if_deactivated()
         self._serve_or_poll_later(self._daemons, _SERVING)
 
     def _lower_wait_polled(self) -> None:
         self.builder.block = self._waits.polled
-        self._check_deadline(self._waits, "recognize-within", self._waits.recognize)
+        self._check_deadline(self._waits, MISSED_RECOGNITION, self._waits.recognize)
         self._serve_or_poll_later(self._waits, self._status_bits(self.task(), ~Status.WAITING))
 
     def _lower_served(self) -> None:
         """From here on, the end of an expression is like a condition that came out false."""
         builder = self.builder
         builder.block = self._served
-        self._check_deadline(self._daemons, "service-within", self._service)
+        self._check_deadline(self._daemons, MISSED_SERVICE, self._service)
         status = self.op(Op.XOR, self.table.status.get(builder, self.task()), _POLLING ^ _SERVING)
         self.table.status.set(builder, self.task(), status)
         builder.set(self._holds, 0)
         builder.jump(self._turn_ended)
+
+    def _lower_interrupted(self) -> None:
+        """A miss is reported when the late code ends, but a loop may never end."""
+        builder, op, daemons = self.builder, self.op, self._daemons
+        builder.block = self._interrupted
+        task = self.task()
+        late = op(Op.SUB, self.read_clock(), self.deadline.get(builder, task))
+        is_stuck = op(Op.SLT, self.clock.of_microseconds(_HOPELESSLY_LATE), late)
+        is_news = op(Op.AND, is_stuck, builder.invert(builder.get(self._has_reported_loop)))
+        with builder.when(op(Op.AND, is_news, builder.is_nonzero(task))):
+            builder.set(self._has_reported_loop, 1)
+            site = daemons.offset(builder, task)
+            self.report_if_late(_STILL_LOOPS, late, daemons.statements, site, STRIDE)
+        builder.jump(self.pick)
 
     @cached_property
     def _activate(self) -> str:

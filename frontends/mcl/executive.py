@@ -16,6 +16,9 @@ from polyc.frontends.mcl.ports import Console
 from polyc.frontends.mcl.program import Instruction, Operand
 from polyc.ir import I1, I8, I16, I32, Block, Const, Module, Op, Value
 
+MISSED_RECOGNITION = "missed its recognize-within time by {} us"
+MISSED_SERVICE = "missed its service-within time by {} us"
+
 _LAPS = -1
 """The register that counts the parts of a long pause."""
 
@@ -151,10 +154,10 @@ class Executive(ABC):
         cases = {index * step: block for index, block in enumerate(blocks) if index}
         self.builder.switch(number, cases, blocks[0])
 
-    def report_miss(
-        self, limit: str, late: Value, statements: Sequence[Instruction], site: Value, step: int = 1
+    def report_if_late(
+        self, what: str, late: Value, statements: Sequence[Instruction], site: Value, step: int = 1
     ) -> None:
-        """Warn that the task which one of these statements set going is late, if it is."""
+        """Warn about the task that one of these statements set going. `site` says which."""
         builder = self.builder
         with builder.when(self.op(Op.SLT, 0, late)):
             microseconds = self.clock.to_microseconds(builder, late)
@@ -164,8 +167,7 @@ class Executive(ABC):
             for statement, block in zip(statements, blocks, strict=True):
                 builder.block, builder.position = block, statement.position
                 who = f"daemon {statement.title}" if statement.title else "this WAIT"
-                message = f"{who} missed its {limit} time by {{}} us"
-                self.op(Op.WARN, microseconds, detail=message)
+                self.op(Op.WARN, microseconds, detail=f"{who} {what}")
                 builder.jump(done)
             builder.block, builder.position = done, None
 

@@ -7,6 +7,7 @@ which data a pointer can reach and where a computed jump can go.
 
 from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from polyc.frontends.mcl.program import WORD_MASK, Word
@@ -52,18 +53,27 @@ def join_all(each: Iterable[Facts]) -> Facts:
     return _limited(NOTHING.union(*each), _MOST_REMEMBERED)
 
 
+@lru_cache(maxsize=4096)
 def add(left: Facts, right: Facts, sign: int = 1) -> Facts:
     """Forgets numbers once there are several, so that analysing a counting loop comes to an end."""
+    left, right = _limited(left, _MOST_COMPUTED_WITH), _limited(right, _MOST_COMPUTED_WITH)
+    if min(len(left), len(right)) > _MOST_COMPUTED_WITH:
+        left, right = _without_numbers(left), _without_numbers(right)
+        return blurred(left | right) | (UNKNOWN & left & right)
     sums = set()
-    right = _limited(right, _MOST_COMPUTED_WITH)
-    for one in _limited(left, _MOST_COMPUTED_WITH):
+    for one in left:
         for other in right:
             number = None
             if one.number is not None and other.number is not None:
                 number = (one.number + sign * other.number) & WORD_MASK
-            anchors = {one.anchor, other.anchor} - {None} or {None}
-            sums |= {Fact(number, anchor) for anchor in anchors}
+            sums.add(Fact(number, other.anchor if one.anchor is None else one.anchor))
+            if other.anchor is not None:
+                sums.add(Fact(number, other.anchor))
     return _limited(frozenset(sums), _MOST_REMEMBERED)
+
+
+def _without_numbers(facts: Facts) -> Facts:
+    return frozenset(Fact(None, fact.anchor) for fact in facts)
 
 
 def blurred(facts: Facts) -> Facts:
@@ -72,6 +82,7 @@ def blurred(facts: Facts) -> Facts:
     return frozenset(Fact(None, anchor) for anchor in anchors) or UNKNOWN
 
 
+@lru_cache(maxsize=4096)
 def _limited(facts: Facts, most: int) -> Facts:
     """The same value, described with at most so many numbers for each anchor."""
     if len(facts) == 1:

@@ -9,6 +9,7 @@ from polyc.frontends.mcl.program import Word
 from polyc.frontends.mcl.symbols import Symbols
 from polyc.frontends.mcl.text import SYMBOL, Text, is_blank, take_argument, without_comment
 from polyc.ir import I16
+from polyc.support.diagnostics import Warnings
 
 MAX_NESTING = 1000
 MAX_EXPANDED_LINES = 100_000
@@ -49,9 +50,10 @@ class Conditional:
 
 
 class Expander:
-    def __init__(self, lines: Iterator[Text], symbols: Symbols) -> None:
+    def __init__(self, lines: Iterator[Text], symbols: Symbols, warnings: Warnings) -> None:
         self.macros: dict[str, _Macro] = {}
         self._symbols = symbols
+        self._warnings = warnings
         self._stack = [_Expansion(lines)]
         self._expanded_lines = 0
         self._next_label = _FIRST_MADE_LABEL
@@ -87,24 +89,27 @@ class Expander:
     def call(self, name: Text, text: Text) -> None:
         macro = self.macros[name.word]
         values = dict(macro.defaults)
-        unfilled = list(values)
+        parameters = list(values)
+        count = 0
         rest = None if is_blank(text) else text
         while rest is not None:
             keyword = _KEYWORD.match(rest.string)
             if keyword and keyword[1].upper() in values:
                 values[keyword[1].upper()], rest = self._take_value(rest[keyword.end() :])
                 continue
-            if not unfilled:
-                raise rest.lstrip().error(f"too many arguments: {name.word} takes {len(values)}")
-            parameter = unfilled.pop(0)
             value, rest = self._take_value(rest)
-            values[parameter] = value or values[parameter]
+            if value and count < len(parameters):
+                values[parameters[count]] = value
+            elif value:
+                message = f"this argument is ignored: {name.word} takes only {len(parameters)}"
+                self._warnings.add(value.position, message)
+            count += 1
         for parameter in sorted(macro.makes_label):
             if not values[parameter]:
                 values[parameter] = name.reworded(f"{self._next_label}$")
                 self._next_label += 1
         lines = (_substitute(line, values) for line in macro.body)
-        self._push(_Expansion(lines, name, len(values) - len(unfilled)))
+        self._push(_Expansion(lines, name, count))
 
     def _read(self) -> Text | None:
         line = next(self._stack[-1].lines, None)

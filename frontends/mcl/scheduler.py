@@ -78,10 +78,9 @@ class Scheduler(Executive):
         table.state.set(builder, MAIN_TASK, State.READY)
         self._make_current(MAIN_TASK)
 
-    def checkpoint(self, roles: Role) -> None:
+    def alarm_has_come(self) -> Value:
         since_alarm = self.op(Op.SUB, self.op(Op.MICROS), self.builder.get(self._alarm))
-        with self.builder.when(self.op(Op.SLE, 0, since_alarm)):
-            self.give_way(roles)
+        return self.op(Op.SLE, 0, since_alarm)
 
     def give_way(self, roles: Role, then: Block | None = None) -> None:
         restored = self.builder.new_block("resumed")

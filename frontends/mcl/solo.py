@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from polyc.frontends.mcl.executive import Executive, Parts
+from polyc.frontends.mcl.executive import MISSED_RECOGNITION, Executive, Parts
 from polyc.frontends.mcl.findings import Role
 from polyc.frontends.mcl.program import Instruction
 from polyc.ir import I1, I16, I32, Builder, Op, Value
@@ -63,7 +63,7 @@ class Solo(Executive):
         recognize = builder.get(self._recognize)
         deadline = self.op(Op.ADD, builder.get(self._polled_at), recognize)
         late = self.lateness(self.clock.now(builder), deadline, recognize)
-        self.report_miss("recognize-within", late, self._waits, builder.get(self._site))
+        self.report_if_late(MISSED_RECOGNITION, late, self._waits, builder.get(self._site))
         with builder.when(builder.get(self._holds)):
             builder.set(self._is_waiting, 0)
             builder.set(point, builder.get(self._after))

@@ -33,7 +33,7 @@ from polyc.support.diagnostics import CompileError, suggest
 from polyc.support.source import Position
 
 STATEMENT_LENGTH = 2
-_UNITS = {"USEC": 1, "MSEC": 1000, "SEC": 10**6, "MIN": 60 * 10**6, "HR": 3600 * 10**6}
+UNITS = {"USEC": 1, "MSEC": 1000, "SEC": 10**6, "MIN": 60 * 10**6, "HR": 3600 * 10**6}
 
 
 class Statements:
@@ -71,14 +71,12 @@ class Statements:
             raise text.error("expected a time: <p>, <p,q> or <amount,:unit>")
         first, second = parts
         if not second.string.startswith(":"):
-            if second.word in _UNITS and not self._symbols.is_defined(second.word):
-                raise second.error(f"a unit needs a colon before it: ':{second.word}'")
             return Time((self._operand(first), self._operand(second)))
         unit = second[1:].word
-        if unit not in _UNITS:
-            hint = suggest(unit, _UNITS) or f"the units are {', '.join(_UNITS)}"
+        if unit not in UNITS:
+            hint = suggest(unit, UNITS) or f"the units are {', '.join(UNITS)}"
             raise second[1:].error(f"'{unit}' is not a unit of time", hint)
-        return Time((self._operand(first),), _UNITS[unit])
+        return Time((self._operand(first),), UNITS[unit])
 
     def _send(self, position: Position, port: Operand, value: Text) -> Instruction:
         parts = _parts_of_value(value)
@@ -120,7 +118,7 @@ class Statements:
             return
         if all(each.name != "PAUSE" for each in self.string_code[first:]):
             # Strings go before all else, so one that never rested would stop the program.
-            rest = Time((_immediate(position, 1),), _UNITS["MSEC"])
+            rest = Time((_immediate(position, 1),), UNITS["MSEC"])
             self._add(Instruction(position, "PAUSE", times=(rest,)))
         self._add(Instruction(position, "BR", (top,)))
 
