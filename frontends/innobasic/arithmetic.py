@@ -88,8 +88,10 @@ class TypedBuilder(Builder):
         constants = [operand for operand in value.operands if isinstance(operand, Const)]
         if len(constants) < len(value.operands) or value.has_effect or not constants:
             return value
-        self.block.instructions.pop()
-        return evaluate(value.op, value.type, constants)
+        result = evaluate(value.op, value.type, constants)
+        if result:
+            self.block.instructions.pop()
+        return result or value
 
     def fault_unless(self, condition: Value, message: str) -> None:
         with self.when(self.invert(condition)):

@@ -71,8 +71,9 @@ class Pins:
             builder = Builder(self._module.add_function(action.dispatcher, types, action.result))
             chosen, *operands = builder.function.parameters
             blocks = {number: builder.new_block(f"is{number}") for number in sorted(numbers)}
-            *others, last = blocks
-            builder.switch(chosen, {number: blocks[number] for number in others}, blocks[last])
+            # The optimiser drops cases but keeps the default, so that must not be on the link.
+            lowest, *others = blocks
+            builder.switch(chosen, {number: blocks[number] for number in others}, blocks[lowest])
             for number, builder.block in blocks.items():
                 builder.ret(self._emit(builder, action, number, tuple(operands)))
 

@@ -9,11 +9,12 @@ from polyc.frontends.innobasic import keywords
 MANUAL = """
     CALL DIM DO ENUM EVENT FOR FUNCTION GOTO IF PERIPHERAL RETURN SELECT SUB
     BUTTON CHECKMODULE COUNT DEBUG DEBUGIN GETDIRPORT HIGH IN INPUT LCDCMD LCDIN LCDOUT LOW OUTPUT
-    PAUSE PULSEIN PULSEOUT PWM RANDOM RCTIME READPORT RESETMODULE REVERSE SETDIRPORT TOGGLE WRITEPORT
+    PAUSE PULSEIN PULSEOUT PWM RANDOM RCTIME READPORT RESETMODULE REVERSE SETDIRPORT TOGGLE
+    WRITEPORT
     ABS ACOS ASIN ATAN ATAN2 BYTE2FLOAT CEIL COS DWORD2FLOAT EXP EXP10 FLOAT2BYTE FLOAT2DWORD
-    FLOAT2INTEGER FLOAT2LONG FLOAT2REALSTRING FLOAT2SHORT FLOAT2STRING FLOAT2WORD FLOOR INTEGER2FLOAT
-    LCASE LEFT LEN LOG LOG10 LONG2FLOAT MID RIGHT SGN SHORT2FLOAT SIN SQRT STRING2FLOAT STRREVERSE
-    UCASE WORD2FLOAT
+    FLOAT2INTEGER FLOAT2LONG FLOAT2REALSTRING FLOAT2SHORT FLOAT2STRING FLOAT2WORD FLOOR
+    INTEGER2FLOAT LCASE LEFT LEN LOG LOG10 LONG2FLOAT MID RIGHT SGN SHORT2FLOAT SIN SQRT
+    STRING2FLOAT STRREVERSE UCASE WORD2FLOAT
 """
 S = 'Dim s As String * 12 = "Valve 7b" : '
 F = "Dim f As Float = 70000.5 : "
@@ -40,7 +41,10 @@ PROGRAMS = {
         "0ms attach keypad\n100ms press keypad 5\n200ms end",
     ),
     "FOR": (W + "For w = 2 To 8 Step 3 : Debug w : Next", "258"),
-    "FUNCTION": (main("Debug F(9)") + "Function F(n As Byte) As Byte\nReturn n*30\nEnd Function", "14"),
+    "FUNCTION": (
+        main("Debug F(9)") + "Function F(n As Byte) As Byte\nReturn n*30\nEnd Function",
+        "14",
+    ),
     "GOTO": ("Goto Last\nDebug 1\nLast: Debug 2", "2"),
     "IF": ("If 1 > 2 Then Debug 1 Else Debug 2", "2"),
     "PERIPHERAL": (DISPLAY + main("d.Display(42)"), "", ON_BUS + '1s expect i2c-lcd shows "42"'),
@@ -49,7 +53,11 @@ PROGRAMS = {
     "SUB": (main("Hi(3)") + "Sub Hi(n As Byte)\nDebug n\nEnd Sub", "3"),
     "BUTTON": ("Dim c As Byte\nButton 0, 0, 255, 0, c, 1, Hit\nDebug 1\nHit: Debug 2", "2"),
     "CHECKMODULE": (DISPLAY + main("d.Clear : Debug CheckModule()"), "1"),
-    "COUNT": (W + "Count 1, 50, w : Debug w", "2", "10ms set P1=1\n20ms set P1=0\n60ms set P1=1\n1s end"),
+    "COUNT": (
+        W + "Count 1, 50, w : Debug w",
+        "2",
+        "10ms set P1=1\n20ms set P1=0\n60ms set P1=1\n1s end",
+    ),
     "DEBUG": ('Debug "a", 1, CR', "a1\n"),
     "DEBUGIN": (W + "Debugin w : Debug w + 1", "13", '10ms send "12\\r"\n1s end'),
     "GETDIRPORT": ("High 9 : Debug GetDirPort 1", "253"),
@@ -70,7 +78,11 @@ PROGRAMS = {
     "PULSEOUT": ("Pulseout 0, 2000", "", "9ms expect P0=1\n11ms expect P0=0"),
     "PWM": ("Pwm 0, 255, 10 : High 1", "", "11ms expect P0=1 P1=0\n13ms expect P1=1"),
     "RANDOM": (W + "Dim v As Word : Random w : Random v : Debug w = v, w <> 0", "11"),
-    "RCTIME": (W + "RCTime 0, 1, w : Debug (w + 50) \\ 100", "8", "0ms set P0=1\n4ms set P0=0\n1s end"),
+    "RCTIME": (
+        W + "RCTime 0, 1, w : Debug (w + 50) \\ 100",
+        "8",
+        "0ms set P0=1\n4ms set P0=0\n1s end",
+    ),
     "READPORT": ("Debug ReadPort 2", "130", "0ms set P17=1 P23=1\n1s end"),
     "RESETMODULE": (
         DISPLAY + main('d.Display("old") : ResetModule : d.Display("n")'),
@@ -118,7 +130,7 @@ PROGRAMS = {
     "STRREVERSE": (S + "StrReverse(s) : Debug s", "b7 evlaV"),
     "UCASE": (S + "UCase(s) : Debug s", "VALVE 7B"),
     "WORD2FLOAT": ("Debug Word2Float(-1)", "65535.0"),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("command", MANUAL.split())

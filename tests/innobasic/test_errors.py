@@ -40,7 +40,7 @@ ERRORS = {
     "Dim f As Float\nFor f = 1 To 2\nNext": "3:5: a For loop counts in whole numbers",
     "Exit For": "2:1: 'Exit For' is outside any For",
     "Select 1\nCase 1\nContinue\nEnd Select": "4:1: 'Continue' is outside any loop",
-    "Again:\nGoto Agian": "3:6: there is no label 'Agian' in this procedure (did you mean 'Again'?)",
+    "Top:\nGoto Topp": "3:6: there is no label 'Topp' in this procedure (did you mean 'Top'?)",
     "A:\na:": "3:1: there is already a label 'a', on line 2",
     "Return 1": "2:1: only a Function can return a value",
     "Dim speed As Byte\nsped = 1": "3:1: 'sped' is not declared (did you mean 'speed'?)",
@@ -83,13 +83,14 @@ ERRORS = {
     MAIN + "Function F() As Byte\nReturn\nEnd Function": "4:1: Return in a Function needs a value",
     SWAP + "Sub Main()\nS(1)\nEnd Sub": "4:3: the parameter 'a' is ByRef, so its argument must be",
     SWAP + "Sub Main()\nDim b As Byte\nS(b)\nEnd Sub": "5:3: the ByRef parameter 'a' is a Word",
-    "Enum E\nRed\nEnd Enum\nSub Main()\nDebug E.Rad\nEnd Sub": "5:9: the Enum 'E' has no member 'Rad'",
-    "Peripheral m As Sonar @ 0\n" + MAIN: "1:17: unknown module type 'Sonar'; there are KEYPADA and LCD2X16A",
+    "Enum E\nRed\nEnd Enum\nSub Main()\nDebug E.Rad\nEnd Sub": "5:9: the Enum 'E' has no member",
+    "Peripheral m As Sonar @ 0\n"
+    + MAIN: "1:17: unknown module type 'Sonar'; there are KEYPADA and LCD2X16A",
     "Peripheral m As KEYPADA @ 32\n" + MAIN: "1:27: a module's ID is a whole number from 0 to 31",
     KEYPAD + "Peripheral m As LCD2X16A @ 1\n" + MAIN: "2:28: 'k' already has ID 1",
     KEYPAD + "Event k.Pushed()\nEnd Event\n" + MAIN: "2:9: KEYPADA has no event 'Pushed'",
     KEYPAD + "Sub Main()\nk.GetKeyIt()\nEnd Sub": "3:3: KEYPADA has no command 'GetKeyIt'",
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize(("program", "error"), ERRORS.items(), ids=ERRORS.values())

@@ -44,13 +44,16 @@ def test_a_pulse_of_one_millisecond_comes_in(shown, engine, level):
 
 
 def test_measurements_that_find_nothing(shown):
-    program = "Dim w As Word : RCTime 0, 1, w : Debug w : RCTime 0, 0, w : Debug w : Pulsein 0, 0, w : Debug w : High 1"
+    program = """Dim w As Word
+        RCTime 0, 1, w : Debug w
+        RCTime 0, 0, w : Debug w
+        Pulsein 0, 0, w : Debug w : High 1"""
     assert shown(program, "650ms expect P1=0\n660ms expect P1=1") == "100"
 
 
-@pytest.mark.parametrize(("engine", "gap"), [("native", 10), ("vm", 18), ("chip", 10)])
-def test_count_keeps_up_with_edges_microseconds_apart(shown, engine, gap):
-    edges = "".join(f"{2000 + gap * edge}us set P2={1 - edge % 2}\n" for edge in range(301))
+@on_every_engine
+def test_count_keeps_up_with_edges_ten_microseconds_apart(shown, engine):
+    edges = "".join(f"{2000 + 10 * edge}us set P2={1 - edge % 2}\n" for edge in range(301))
     assert shown("Dim w As Word : Count 2, 8, w : Debug w", edges + "20ms end", engine) == "301"
 
 
