@@ -6,6 +6,7 @@ from functools import partial
 from polyc.device import link
 from polyc.device.boards import Board, Pin
 from polyc.device.connect import used_signals
+from polyc.device.directions import drive_pins_once
 from polyc.device.pin_map import Connection, Kind
 from polyc.device.rewriting import Body, replace_with_calls
 from polyc.device.soft_pins import soften_pins
@@ -63,6 +64,7 @@ def bind_to_simulator(module: Module) -> None:
 
 def bind_to_board(module: Module, board: Board, connections: dict[str, Connection]) -> Binding:
     wired = {name for name, to in connections.items() if to.kind is not Kind.LINK}
+    drive_pins_once(module)
     soften_pins(module, connections.keys() - wired, can_time=False)
     linked = [signal for signal in used_signals(module) if signal.name not in wired]
     inputs, outputs = (

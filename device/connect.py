@@ -22,8 +22,9 @@ def connect(
     """A signal that the map leaves out goes over the link."""
     uses_i2c = any(each.op in _I2C_OPS for each in module.instructions())
     taken = board.i2c_pins if uses_i2c else ()
+    used = used_signals(module)
     if pin_map.is_default:
-        connections = {name: to for name, to in pin_map.connections.items() if to.pin not in taken}
+        connections = _without_clashes(module, pin_map, {each.name for each in used}, taken)
     else:
         connections = _by_declared_name(module, pin_map, warnings)
         _check_pins_differ(module, connections, taken)
@@ -31,7 +32,6 @@ def connect(
     for signal in module.signals.values():
         if signal.name in connections:
             _check_fits(signal, connections[signal.name])
-    used = used_signals(module)
     names_registers = any(each.op in _REGISTER_OPS for each in module.instructions())
     for signal in module.signals.values():
         connection = connections.get(signal.name)
@@ -42,6 +42,24 @@ def connect(
         if signal in used or is_held or is_reached:
             result[signal.name] = connection or Connection(Kind.LINK)
     return result
+
+
+def _share_by_design(module: Module, *names: str) -> bool:
+    signals = (module.signals[name] for name in names if name in module.signals)
+    return any(signal.shares_pin_with in names for signal in signals)
+
+
+def _without_clashes(
+    module: Module, pin_map: PinMap, used: set[str], i2c_pins: tuple[str, ...]
+) -> dict[str, Connection]:
+    """A default map may offer one pin to several signals. The last that is used gets it."""
+    listed = [pair for pair in pin_map.connections.items() if pair[1].pin not in i2c_pins]
+    owners = {to.pin: name for name, to in listed if name in used}
+    return {
+        name: to
+        for name, to in listed
+        if (owner := owners.get(to.pin, name)) == name or _share_by_design(module, name, owner)
+    }
 
 
 def _by_declared_name(module: Module, pin_map: PinMap, warnings: Warnings) -> dict[str, Connection]:
@@ -62,9 +80,6 @@ def _by_declared_name(module: Module, pin_map: PinMap, warnings: Warnings) -> di
 def _check_pins_differ(
     module: Module, connections: dict[str, Connection], i2c_pins: tuple[str, ...]
 ) -> None:
-    def share_by_design(first: str, second: str) -> bool:
-        return first in module.signals and module.signals[first].shares_pin_with == second
-
     owners: dict[str, list[str]] = {}
     for name, connection in connections.items():
         pin = connection.pin
@@ -73,7 +88,7 @@ def _check_pins_differ(
                 connection.position, f"{pin} is taken by I2C, which the program uses"
             )
         for other in owners.setdefault(pin, []) if pin else ():
-            if not (share_by_design(name, other) or share_by_design(other, name)):
+            if not _share_by_design(module, name, other):
                 message = f"{pin} is used twice: for {other} and for {name}"
                 raise CompileError(connection.position, message)
         owners.setdefault(pin, []).append(name)

@@ -106,24 +106,25 @@ class Dominators:
                         pending += self.predecessors[block]
         return result
 
-    def loop_depths(self) -> dict[Block, int]:
-        depths = dict.fromkeys(self.order, 0)
-        for body in self.loops().values():
+    def enclosing_loops(self) -> dict[Block, frozenset[Block]]:
+        """The headers of the loops that each block is in."""
+        headers: dict[Block, frozenset[Block]] = dict.fromkeys(self.order, frozenset())
+        for header, body in self.loops().items():
             for block in body:
-                depths[block] += 1
-        return depths
+                headers[block] |= {header}
+        return headers
 
     def _refine(self) -> bool:
         changed = False
         for block in self.order[1:]:
             first, *others = (each for each in self.predecessors[block] if each in self.parent)
             for other in others:
-                first = self._common_ancestor(first, other)
+                first = self.common_dominator(first, other)
             changed |= self.parent.get(block) is not first
             self.parent[block] = first
         return changed
 
-    def _common_ancestor(self, first: Block, second: Block) -> Block:
+    def common_dominator(self, first: Block, second: Block) -> Block:
         while first is not second:
             if self.rank[first] > self.rank[second]:
                 first = self.parent[first]

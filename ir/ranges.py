@@ -10,11 +10,13 @@ from collections.abc import Callable, Iterable, Iterator
 from heapq import heappop, heappush
 from typing import NamedTuple
 
+from polyc.ir.counters import Counter, counters_of, stepped
 from polyc.ir.flow import Dominators
-from polyc.ir.intervals import Interval, constrain, result_interval
+from polyc.ir.guards import Guards
+from polyc.ir.intervals import Interval, result_interval
 from polyc.ir.memory import direct_address, scalar_globals, volatile_symbols
 from polyc.ir.module import Block, Function, Instruction, Module
-from polyc.ir.ops import NEGATED_ORDER, Op, Shape
+from polyc.ir.ops import Op, Shape
 from polyc.ir.values import I1, I8, VOID, Address, Const, Parameter, Type, Value
 
 Node = Value | Function
@@ -31,17 +33,9 @@ _STOPS = [
     )
 ]
 _EXACT_UPDATES = 4
-_FACTS_PER_VALUE = 16
-
-
-class _Fact(NamedTuple):
-    """A comparison that is true on the edge from `source` to `target`."""
-
-    source: Block
-    target: Block
-    op: Op
-    other: Value
-    is_left: bool
+_MOST_ATTEMPTS = 8
+_LONGEST_CHAIN = 4
+_RESIZES = frozenset({Op.ZEXT, Op.SEXT, Op.TRUNC})
 
 
 class _Flow(NamedTuple):
@@ -58,8 +52,10 @@ class Ranges:
         self._module = module
         self._known: dict[Node, Interval] = {}
         self._updates: dict[Node, int] = defaultdict(int)
-        self._facts: dict[Value, list[_Fact]] = defaultdict(list)
-        self._trees: dict[Block, Dominators] = {}
+        self._attempts: dict[Node, int] = defaultdict(int)
+        self._guards = Guards()
+        self._counters: dict[Node, tuple[Counter, list[Counter]]] = {}
+        """Each counter by its phi, with all those of its loop."""
         self._work: list[tuple[Instruction, Block, list[_Flow]]] = []
         self._sources: dict[Node, list[_Flow]] = defaultdict(list)
         self._readers: dict[Node, list[int]] = defaultdict(list)
@@ -75,13 +71,12 @@ class Ranges:
         self._initial = dict(self._known)
         for function in module.functions.values():
             self._index(function)
-        self._solve(range(len(self._work)), self._grow)
+        self._solve(range(len(self._work)), lambda flows: (f.node for f in flows if self._grow(f)))
         overshot = {node for node, count in self._updates.items() if count > _EXACT_UPDATES}
-        self._updates.clear()
         feeders = (
             n for n, work in enumerate(self._work) if any(f.node in overshot for f in work[2])
         )
-        self._solve(feeders, self._shrink)
+        self._solve(feeders, self._shrink_all)
 
     def held_by(self, node: Node, type: Type) -> Interval:
         return self._known.get(node) or Interval.whole(type)
@@ -92,10 +87,10 @@ class Ranges:
 
     def _index(self, function: Function) -> None:
         tree = Dominators(function)
+        self._guards.add_function(tree)
         for block in tree.order:
-            self._trees[block] = tree
-            self._note_facts(block)
-        for block in tree.order:
+            counters = counters_of(block)
+            self._counters.update((each.phi, (each, counters)) for each in counters)
             for instruction in block.instructions:
                 if self._matters(instruction):
                     for node in self._inputs(instruction):
@@ -105,22 +100,6 @@ class Ranges:
                     for flow in flows:
                         self._sources[flow.node].append(flow)
 
-    def _note_facts(self, block: Block) -> None:
-        branch = block.terminator
-        test = branch.operands[0] if branch.op is Op.BRANCH else None
-        if not isinstance(test, Instruction) or test.op.shape is not Shape.COMPARE:
-            return
-        left, right = test.operands
-        if len(block.successors) < 2 or left.type is I1:
-            return
-        negated = NEGATED_ORDER.get(test.op) or (Op.NE if test.op is Op.EQ else Op.EQ)
-        outcomes = (test.op, left, right), (negated, right, left)
-        for target, (op, first, second) in zip(branch.blocks, outcomes, strict=True):
-            for value, other, is_left in ((first, second, True), (second, first, False)):
-                facts = self._facts[value] if isinstance(value, Instruction | Parameter) else None
-                if facts is not None and len(facts) < _FACTS_PER_VALUE:
-                    facts.append(_Fact(block, target, op, other, is_left))
-
     def _matters(self, instruction: Instruction) -> bool:
         if instruction.op is Op.STORE:
             return direct_address(instruction) in self.scalars
@@ -129,10 +108,12 @@ class Ranges:
     def _inputs(self, instruction: Instruction) -> Iterator[Node]:
         if instruction.op is Op.CALL:
             yield self._module.functions[instruction.detail]
+        if instruction in self._counters:
+            yield from (each.phi for each in self._counters[instruction][1])
         for operand in instruction.operands:
-            if not isinstance(operand, Const):
-                yield operand
-                yield from (fact.other for fact in self._facts.get(operand, ()))
+            for value in () if isinstance(operand, Const) else _origins(operand):
+                yield value
+                yield from (guard.other for guard in self._guards.on(value))
 
     def _flows(self, each: Instruction, block: Block, function: Function) -> list[_Flow]:
         if each.op is Op.PHI:
@@ -145,14 +126,14 @@ class Ranges:
             return [_Flow(each.operands[0], each.operands[1], block)]
         return [_Flow(function, value, block) for value in each.operands if each.op is Op.RETURN]
 
-    def _solve(self, start: Iterable[int], update: Callable[[_Flow], bool]) -> None:
+    def _solve(self, start: Iterable[int], update: Callable[[list[_Flow]], Iterable[Node]]) -> None:
         pending = list(start)
         queued = set(pending)
         while pending:
             index = heappop(pending)
             queued.remove(index)
             each, block, flows = self._work[index]
-            changed = [flow.node for flow in flows if update(flow)]
+            changed = list(update(flows))
             if each.op is not Op.PHI and each.type is not VOID:
                 result = self._result(each, block)
                 if result and result != self._known.get(each):
@@ -163,19 +144,67 @@ class Ranges:
                     queued.add(reader)
                     heappush(pending, reader)
 
-    def _shrink(self, flow: _Flow) -> bool:
-        node, type = flow.node, flow.value.type
-        self._updates[node] += 1
-        if self._updates[node] > _EXACT_UPDATES or node not in self._known:
+    def _shrink_all(self, flows: list[_Flow]) -> Iterator[Node]:
+        for node, type in {flow.node: flow.value.type for flow in flows}.items():
+            # A global has many stores, and working it out again for each would be quadratic.
+            self._attempts[node] += 1
+            if self._attempts[node] <= _MOST_ATTEMPTS and self._shrink(node, type):
+                yield node
+
+    def _shrink(self, node: Node, type: Type) -> bool:
+        if node not in self._known:
             return False
-        new = self._initial.get(node)
-        for source in self._sources[node]:
-            if more := self._at(source.value, source.block, source.towards):
-                new = (new or more).join(more, type)
+        bounds = filter(None, [self._joined(self._sources[node], type), self._counted(node, type)])
+        new = min(bounds, key=lambda interval: interval.span, default=None)
         if new is None or new.span >= self._known[node].span:
             return False
         self._known[node] = new
         return True
+
+    def _joined(self, flows: list[_Flow], type: Type) -> Interval | None:
+        joined = self._initial.get(flows[0].node) if flows else None
+        for flow in flows:
+            if more := self._at(flow.value, flow.block, flow.towards):
+                joined = (joined or more).join(more, type)
+        return joined
+
+    def _counted(self, node: Node, type: Type) -> Interval | None:
+        """A counter goes no further from its start than the loop's number of rounds allows."""
+        if node not in self._counters:
+            return None
+        counter, all_counters = self._counters[node]
+        entries = [flow for flow in self._sources[node] if flow.block not in counter.latches]
+        if (start := self._joined(entries, type)) is None:
+            return None
+        if bounded := self._up_to_limit(counter, start):
+            return bounded
+        # One that steps by one cannot go round more often than it has values.
+        pacers = (c.phi for c in all_counters if c.latches == counter.latches and abs(c.step) == 1)
+        spans = ((self.held_by(each, each.type).span, each.type.mask) for each in pacers)
+        rounds = min((span for span, whole in spans if span < whole), default=None)
+        if rounds is None:
+            return None
+        distance = counter.step * rounds
+        return Interval(start.low + min(distance, 0), start.high + max(distance, 0))
+
+    def _up_to_limit(self, counter: Counter, start: Interval) -> Interval | None:
+        """For a counter that steps by one until it equals a constant, which it cannot miss."""
+        if abs(counter.step) != 1 or len(counter.latches) != 1:
+            return None
+        (latch,) = counter.latches
+        header = next(f.towards for f in self._sources[counter.phi] if f.block is latch)
+        low, high = start.read_as(counter.phi.type)
+        for tested, short_by in ((counter.following, counter.step), (counter.phi, 0)):
+            for guard in self._guards.holding(tested, latch, header):
+                if (
+                    guard.op is Op.NE
+                    and guard.compared is tested
+                    and isinstance(guard.other, Const)
+                ):
+                    last = guard.other.bits - short_by
+                    if last >= high if counter.step > 0 else last <= low:
+                        return Interval.hull(low, high, last)
+        return None
 
     def _grow(self, flow: _Flow) -> bool:
         node, type = flow.node, flow.value.type
@@ -211,26 +240,29 @@ class Ranges:
             return None
         if op is Op.SELECT:
             return operands[1].join(operands[2], type)
-        if op is Op.TRUNC:
-            result = operands[0]
-        elif op in (Op.ZEXT, Op.SEXT):
-            result = operands[0].read_as(each.operands[0].type, op is Op.SEXT)
-        else:
-            right = operands[1].read_as(I8) if op.shape is Shape.SHIFT else operands[1]
-            result = result_interval(op, type, operands[0], right)
-        return result if result.span < type.mask else Interval.whole(type)
+        return _computed(each, *operands)
 
     def _at(self, value: Value, block: Block, towards: Block | None = None) -> Interval | None:
+        """A value may have been made from another before a guard on that one was passed."""
+        chain = _origins(value)
+        while len(chain) > 1 and not self._guards.on(chain[-1]):
+            chain.pop()
+        interval = self._guarded(chain.pop(), block, towards)
+        for link in reversed(chain):
+            own = self._guarded(link, block, towards)
+            if interval is None or own is None or not isinstance(link, Instruction):
+                return None
+            step = (Interval(c.bits, c.bits) for c in link.operands[1:] if isinstance(c, Const))
+            interval = min(own, _computed(link, interval, *step), key=lambda each: each.span)
+        return interval
+
+    def _guarded(self, value: Value, block: Block, towards: Block | None) -> Interval | None:
         interval = self._anywhere(value)
-        for fact in self._facts.get(value, ()):
-            tree = self._trees[block]
-            only_way_in = len(tree.predecessors[fact.target]) == 1
-            guards = only_way_in and tree.dominates(fact.target, block)
-            if guards or (fact.source is block and fact.target is towards):
-                other = self._anywhere(fact.other)
-                if interval is None or other is None:
-                    return None
-                interval = constrain(interval, fact.op, other, fact.is_left, value.type)
+        for guard in self._guards.holding(value, block, towards):
+            other = self._anywhere(guard.other)
+            if interval is None or other is None:
+                return None
+            interval = guard.constrain(value, interval, other)
         return interval
 
     def _anywhere(self, value: Value) -> Interval | None:
@@ -239,3 +271,24 @@ class Ranges:
         if isinstance(value, Address) or value.type is I1:
             return Interval.whole(value.type)
         return self._known.get(value)
+
+
+def _origins(value: Value) -> list[Value]:
+    """The value, then those that it comes from by changes of width and by adding constants."""
+    chain = [value]
+    while len(chain) < _LONGEST_CHAIN and isinstance(last := chain[-1], Instruction):
+        if last.op not in _RESIZES and not stepped(last):
+            break
+        chain.append(last.operands[0])
+    return chain
+
+
+def _computed(each: Instruction, first: Interval, *others: Interval) -> Interval:
+    if each.op is Op.TRUNC:
+        result = first
+    elif each.op in _RESIZES:
+        result = first.read_as(each.operands[0].type, each.op is Op.SEXT)
+    else:
+        second = others[0].read_as(I8) if each.op.shape is Shape.SHIFT else others[0]
+        result = result_interval(each.op, each.type, first, second)
+    return result if result.span < each.type.mask else Interval.whole(each.type)

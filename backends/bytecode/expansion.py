@@ -16,6 +16,7 @@ from polyc.backends.bytecode.machine import (
     move,
     whole,
 )
+from polyc.ir import Block
 from polyc.ir.calls import CallGraph
 from polyc.support.source import Position
 
@@ -78,14 +79,14 @@ class Expander:
             last = self.node.steps[-1]
             last.targets = [edges[target] for target in last.targets]
 
-    def new_node(self, depth: int, steps: list[Step]) -> Node:
-        self.routine.nodes.append(Node(depth, steps))
+    def new_node(self, loops: frozenset[Block], steps: list[Step]) -> Node:
+        self.routine.nodes.append(Node(loops, steps))
         return self.routine.nodes[-1]
 
     def edge(self, source: Node, target: Node) -> Node:
         moves = parallel_moves(list(source.copies[target]), None)
-        depth = min(source.depth, target.depth)
-        return self.new_node(depth, [*moves, jump(target)]) if moves else target
+        loops = source.loops & target.loops
+        return self.new_node(loops, [*moves, jump(target)]) if moves else target
 
     def expand_step(self, step: Step) -> None:
         if step.name == "call":
@@ -102,10 +103,15 @@ class Expander:
             self.node.steps.append(_with_cells(step))
 
     def select(self, step: Step, test: Step, result: Place) -> None:
-        depth = self.node.depth
-        after = self.new_node(depth, [])
+        loops = self.node.loops
+        after = self.new_node(loops, [])
         arms = [parallel_moves([(result, value)], step.position) for value in step.operands]
-        targets = [self.new_node(depth, [*moves, jump(after)]) for moves in arms]
+        # Setting one value before the test saves a jump, if that spoils nothing still to be read.
+        read = [_placed(operand) for operand in (*test.operands, *step.operands)]
+        if not any(isinstance(cell, Cell) and cell.overlaps(_cell(result)) for cell in read):
+            self.node.steps += arms.pop()
+            arms.append([])
+        targets = [self.new_node(loops, [*moves, jump(after)]) for moves in arms]
         self.node.steps.append(replace(_with_cells(test), targets=targets))
         self.node = after
 

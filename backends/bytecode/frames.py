@@ -106,7 +106,7 @@ class _Allocator:
                         self.wishes[step.result.temporary].append(operand.temporary)
 
     def join_phis(self) -> None:
-        for node in sorted(self.routine.nodes, key=lambda node: -node.depth):
+        for node in sorted(self.routine.nodes, key=lambda node: -node.weight):
             for copies in node.copies.values():
                 for destination, source in copies:
                     if isinstance(destination, View) and isinstance(source, View):

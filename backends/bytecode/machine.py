@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from polyc.backends.bytecode.opcodes import OPPOSITE_TEST
-from polyc.ir import Address
+from polyc.ir import Address, Block
 from polyc.support.source import Position
 
 
@@ -83,8 +83,8 @@ class Copy(NamedTuple):
 class Node:
     """A basic block. Its last step names all its successors; a test's second is for false."""
 
-    depth: int = 0
-    """How many loops it is in."""
+    loops: frozenset[Block] = frozenset()
+    """The headers of the loops that it is in."""
     steps: list[Step] = field(default_factory=list)
     copies: dict[Node, list[Copy]] = field(default_factory=dict)
     """What the phis of each successor need, to be done all at once on the way there."""
@@ -96,7 +96,7 @@ class Node:
     @property
     def weight(self) -> int:
         """A guess at how often it runs."""
-        return 1 << 2 * min(self.depth, 4)
+        return 1 << 2 * min(len(self.loops), 4)
 
 
 @dataclass(eq=False)

@@ -3,8 +3,13 @@
 from collections import Counter
 from dataclasses import replace
 
-from polyc.backends.bytecode.machine import Node, Routine, Step, jump
+from polyc.backends.bytecode.machine import Argument, Cell, Node, Routine, Step, jump
 from polyc.backends.bytecode.opcodes import OPPOSITE_TEST
+from polyc.ir import I1, TRUE, Const, Op, integer_type
+from polyc.ir.evaluate import evaluate
+
+_WITH_CONSTANT = {"if_eq_k": Op.EQ, "if_ult_k": Op.ULT, "if_slt_k": Op.SLT}
+_NEGATIVE_TESTS = {OPPOSITE_TEST[name] for name in (*_WITH_CONSTANT, "if_ult")}
 
 
 def order_nodes(routine: Routine) -> None:
@@ -14,10 +19,13 @@ def order_nodes(routine: Routine) -> None:
         last.targets = [_past_empty_nodes(target) for target in last.targets]
     nodes = _join_lines(_in_order(routine.nodes[0]))
     _test_at_the_bottom(nodes)
+    routine.nodes = _join_lines(nodes)
+    for node in routine.nodes:
+        _simplify_test(node)
     reachable = set(_in_order(nodes[0]))
-    routine.nodes = [node for node in nodes if node in reachable]
+    routine.nodes = _faults_aside([node for node in routine.nodes if node in reachable])
     for node, following in zip(routine.nodes, [*routine.nodes[1:], None], strict=True):
-        node.steps[-1:] = _exit(node.steps[-1], following)
+        node.steps[-1:] = _exit(node, following)
 
 
 def _past_empty_nodes(node: Node) -> Node:
@@ -32,7 +40,7 @@ def _in_order(entry: Node) -> list[Node]:
     """Reverse postorder, with the blocks of a loop kept together."""
 
     def unvisited(node: Node) -> list[Node]:
-        return sorted(node.successors, key=lambda successor: -successor.depth)
+        return sorted(node.successors, key=lambda successor: -len(successor.loops & node.loops))
 
     order, seen = [], {entry}
     stack = [(entry, unvisited(entry))]
@@ -59,6 +67,49 @@ def _join_lines(nodes: list[Node]) -> list[Node]:
     return [node for node in nodes if node not in absorbed]
 
 
+def _faults_aside(nodes: list[Node]) -> list[Node]:
+    """A loop's checks should fall through, so its faults go to the next gap, or the loop's end."""
+    in_loops = {target for node in nodes if node.loops for target in node.successors}
+    order: list[Node] = []
+    waiting: list[Node] = []
+    for node in nodes:
+        if node in in_loops and node.steps[-1].name == "fault":
+            waiting.append(node)
+            continue
+        if order and (node not in order[-1].successors or not order[-1].loops <= node.loops):
+            order += waiting
+            waiting = []
+        order.append(node)
+    return order + waiting
+
+
+def _simplify_test(node: Node) -> None:
+    """The test on entering a loop often follows the setting of its counter, and is then known."""
+    test = node.steps[-1]
+    known = _constant_in(test.operands[0], node.steps[:-1]) if test.name in OPPOSITE_TEST else None
+    if known is None:
+        return
+    if test.name in _NEGATIVE_TESTS:
+        test = replace(test.opposite(), targets=test.targets[::-1])
+    limit, type = test.operands[-1], integer_type(test.width)
+    if test.name == "if_ult" and not known:
+        node.steps[-1] = replace(test, name="if_nonzero", operands=[limit])
+    elif test.name in _WITH_CONSTANT and isinstance(limit, int):
+        outcome = evaluate(_WITH_CONSTANT[test.name], I1, [Const(type, known), Const(type, limit)])
+        node.steps[-1] = jump(test.targets[outcome != TRUE])
+
+
+def _constant_in(cell: Argument, steps: list[Step]) -> int | None:
+    """What the steps leave in the cell, judged from the plain moves at their end."""
+    for step in reversed(steps):
+        if step.name not in ("set", "move") or not isinstance(step.result, Cell):
+            return None
+        if isinstance(cell, Cell) and step.result.overlaps(cell):
+            value = step.operands[0]
+            return value if step.result == cell and isinstance(value, int) else None
+    return None
+
+
 def _test_at_the_bottom(nodes: list[Node]) -> None:
     """A jump back to a loop's test becomes that test, and a jump to a return a return."""
     rank = {node: index for index, node in enumerate(nodes)}
@@ -66,12 +117,15 @@ def _test_at_the_bottom(nodes: list[Node]) -> None:
         if node.steps[-1].name == "jump":
             target = node.steps[-1].targets[0]
             first = target.steps[0]
-            ends_loop = rank[target] < index and any(rank[to] == index + 1 for to in first.targets)
+            leaves = (rank[to] == index + 1 or not node.loops <= to.loops for to in first.targets)
+            ends_loop = rank[target] < index and any(leaves)
             if first.name == "return" or (first.name in OPPOSITE_TEST and ends_loop):
                 node.steps[-1] = replace(first)
 
 
-def _exit(last: Step, following: Node | None) -> list[Step]:
+def _exit(node: Node, following: Node | None) -> list[Step]:
+    last = node.steps[-1]
+
     def go_to(target: Node) -> list[Step]:
         return [] if target is following else [jump(target)]
 
@@ -82,6 +136,7 @@ def _exit(last: Step, following: Node | None) -> list[Step]:
     if not last.targets:
         return [last]
     taken, other = last.targets
-    if taken is following:
+    leaves_loop = len(taken.loops & node.loops) < len(other.loops & node.loops)
+    if taken is following or (leaves_loop and other is not following):
         last, taken, other = last.opposite(), other, taken
     return [replace(last, targets=[taken]), *go_to(other)]

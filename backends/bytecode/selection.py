@@ -19,6 +19,7 @@ from polyc.backends.bytecode.machine import (
     whole,
 )
 from polyc.backends.bytecode.opcodes import DIVIDE_REMAINDER, DIVIDE_SIGNED, OPCODES, Kind
+from polyc.backends.bytecode.sinking import sink_computations
 from polyc.ir import (
     ADDRESS,
     ENTRY,
@@ -51,6 +52,7 @@ _WITH_SWAPPED_OPERANDS = {Op.ULE: "if_uge", Op.SLE: "if_sge"}
 
 def select_routine(function: Function, module: Module, is_recursive: bool) -> Routine:
     lower_control(function)
+    sink_computations(function)
     return _Selector(function, module, is_recursive).run()
 
 
@@ -89,8 +91,8 @@ class _Selector:
             self.frame_size += size
 
     def run(self) -> Routine:
-        depths = Dominators(self.function).loop_depths()
-        self.nodes = {block: Node(depths[block]) for block in self.function.blocks}
+        loops = Dominators(self.function).enclosing_loops()
+        self.nodes = {block: Node(loops[block]) for block in self.function.blocks}
         copy_steps = {block: self.select_copies(block) for block in self.function.blocks}
         for block in reversed(self.function.blocks):
             groups = [self.select(each) for each in reversed(block.instructions)]

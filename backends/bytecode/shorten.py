@@ -7,6 +7,7 @@ from polyc.backends.bytecode.opcodes import OPCODES
 from polyc.ir import integer_type
 
 _IN_PLACE = {"and_k": "and_to", "or_k": "or_to", "xor_k": "xor_to"}
+_STEPPERS = {"increment", "decrement", "add_small", "add_k", "double"}
 _COUNTED_LOOPS = {
     ("increment", "if_ult"): "count_up",
     ("increment", "if_ult_k"): "count_up_k",
@@ -19,6 +20,12 @@ def shorten(steps: list[Step]) -> list[Step]:
     for step in map(_shortest, steps):
         if output and (fused := _counted_loop(output[-1], step)):
             output[-1] = fused
+        elif (
+            len(output) > 1
+            and _may_swap(*output[-2:])
+            and (fused := _counted_loop(output[-2], step))
+        ):
+            output[-2:] = [output[-1], fused]
         else:
             output.append(step)
     return output
@@ -55,6 +62,12 @@ def _alternatives(step: Step) -> list[tuple[str, list[Argument]]]:
     elif name in _IN_PLACE:
         choices = [(in_place, _IN_PLACE[name], [last])]
     return [(name, operands) for applies, name, operands in choices if applies]
+
+
+def _may_swap(count: Step, other: Step) -> bool:
+    cells = [each for each in (*other.operands, other.result) if isinstance(each, Cell)]
+    is_apart = isinstance(count.result, Cell) and not any(map(count.result.overlaps, cells))
+    return is_apart and other.name in _STEPPERS
 
 
 def _counted_loop(count: Step, test: Step) -> Step | None:

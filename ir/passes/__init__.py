@@ -18,6 +18,7 @@ from polyc.ir.passes.dead_code import (
 from polyc.ir.passes.floats import soften_floats
 from polyc.ir.passes.forwarding import forward_stores
 from polyc.ir.passes.inline import inline_calls
+from polyc.ir.passes.loops import tune_counters
 from polyc.ir.passes.narrow import narrow_values
 from polyc.ir.passes.promote import promote_locals
 from polyc.ir.passes.subexpressions import share_subexpressions
@@ -52,6 +53,10 @@ def inline(module: Module) -> None:
     remove_unused_definitions(module)
 
 
+def tune_loops(module: Module) -> None:
+    tune_counters(module, lambda function: optimize_function(function, module))
+
+
 def drop_unreachable(module: Module) -> None:
     for function in module.functions.values():
         remove_unreachable(function)
@@ -70,6 +75,7 @@ FULL: list[Pass] = [
     trim_signatures,
     *_ROUND,
     trim_signatures,
+    tune_loops,
 ]
 AFTER_BINDING: list[Pass] = [drop_unreachable, inline, simplify_globals, tidy]
 

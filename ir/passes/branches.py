@@ -6,8 +6,8 @@ from polyc.ir.evaluate import evaluate
 from polyc.ir.flow import drop_phi_inputs, predecessors, remove_unreachable, retarget_phis
 from polyc.ir.module import Block, Function, Instruction
 from polyc.ir.ops import Op, Shape
-from polyc.ir.passes.constants import negated_bit
-from polyc.ir.values import Const, Value
+from polyc.ir.passes.constants import negated_bit, operands_of
+from polyc.ir.values import I1, Const, Value
 
 
 def fold_branches(function: Function) -> bool:
@@ -38,6 +38,8 @@ def _decide(block: Block) -> bool:
     elif plain := negated_bit(condition):
         terminator.become(Op.BRANCH, plain, blocks=terminator.blocks[::-1])
         return True
+    elif (sources := operands_of(condition, Op.ZEXT)) and sources[0].type is not I1:
+        return _switch_on_fewer_bits(terminator, sources[0])
     else:
         return False
     for successor in successors:
@@ -45,6 +47,13 @@ def _decide(block: Block) -> bool:
             drop_phi_inputs(successor, block)
     terminator.become(Op.JUMP, blocks=[taken])
     return True
+
+
+def _switch_on_fewer_bits(switch: Instruction, value: Value) -> bool:
+    all_fit = max(switch.detail) <= value.type.mask
+    if all_fit:
+        switch.operands = [value]
+    return all_fit
 
 
 def _thread_jumps(function: Function) -> bool:

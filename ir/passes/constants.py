@@ -13,6 +13,7 @@ from polyc.ir.values import FALSE, I1, I8, TRUE, Address, Const, Type, Value
 _NEUTRAL = {Op.ADD: 0, Op.OR: 0, Op.XOR: 0, Op.MUL: 1, Op.UDIV: 1, Op.SDIV: 1, Op.AND: -1}
 _ABSORBING = {Op.MUL: 0, Op.AND: 0, Op.OR: -1}
 _STRICT = {Op.ULE: Op.ULT, Op.SLE: Op.SLT}
+_DEEPEST_LOOK = 5
 _NEGATED_EQUALITY = {Op.EQ: Op.NE, Op.NE: Op.EQ}
 
 
@@ -139,6 +140,8 @@ class _Folder:
             return left
         if op in _ABSORBING and right.bits == _ABSORBING[op] & type.mask:
             return right
+        if op is Op.AND and right.bits.bit_length() <= _low_zeros(left, _DEEPEST_LOOK):
+            return Const(type, 0)
         if op is Op.SUB:
             return self.make(Op.ADD, type, left, Const(type, -right.bits))
         if op in COMMUTATIVE and (inner := _with_constant(left, op)):
@@ -269,6 +272,22 @@ class _Folder:
                 return source
             return self.make(value.op if source.type.bits < type.bits else Op.TRUNC, type, source)
         return None
+
+
+def _low_zeros(value: Value, depth: int, assumed: frozenset[Value] = frozenset()) -> int:
+    """How many low bits are sure to be 0. A phi has as many as all that feeds it from elsewhere."""
+    if isinstance(value, Const):
+        return (value.bits & -value.bits).bit_length() - 1 if value.bits else value.type.bits
+    if value in assumed:
+        return value.type.bits
+    if not depth or not isinstance(value, Instruction) or len(value.operands) > _DEEPEST_LOOK:
+        return 0
+    if value.op is Op.SHL and isinstance(count := value.operands[1], Const):
+        return count.bits
+    if value.op in (Op.PHI, Op.ADD, Op.SUB, Op.TRUNC, *EXTENSIONS):
+        assumed |= {value}
+        return min((_low_zeros(each, depth - 1, assumed) for each in value.operands), default=0)
+    return 0
 
 
 def _constness(value: Value) -> int:

@@ -14,7 +14,7 @@ from polyc.ir.ops import DIVISIONS, EXTENSIONS, Op, Shape
 from polyc.ir.passes.constants import operands_of
 from polyc.ir.passes.storage import extension_for, narrow_storage, narrower_types
 from polyc.ir.ranges import Ranges
-from polyc.ir.values import I1, I32, VOID, Const, Type, Value
+from polyc.ir.values import I1, I8, I32, VOID, Const, Type, Value
 
 # The low bits of these operations' results depend only on the low bits of their operands.
 _MODULAR = frozenset({Op.ADD, Op.SUB, Op.MUL, Op.AND, Op.OR, Op.XOR, Op.SHL, Op.SELECT, Op.PHI})
@@ -190,6 +190,8 @@ class _Narrower:
     def widening_pays(self, each: Instruction, needed: Type) -> bool:
         if each.op in DIVISIONS or (each.op is Op.MUL and needed is I32):
             return False
+        if each.op is Op.SHL and each.operands[1] == Const(I8, 1):
+            return True  # Indexing doubles for nothing.
         operands = [v for v in _data_operands(each) if isinstance(v, Instruction)]
         sources = [v.operands[0].type.size for v in operands if v.op in EXTENSIONS]
         if any(self.widths[each].size <= size < needed.size for size in sources):
