@@ -290,7 +290,7 @@ class _Step:
         for fact in addresses:
             reached = rules.targets(fact)
             targets |= reached
-            call = rules.call_returned_to(fact)
+            call = rules.call_returned_to(fact) if instruction.name in ("RTS", "JSR") else None
             self.findings.successors[instruction.address if call is None else call] |= reached
         self.findings.jumps[instruction] |= addresses
         self.findings.targets[instruction] |= targets

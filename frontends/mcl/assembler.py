@@ -142,8 +142,9 @@ class _Assembler:
         if name.word != ".":
             self.symbols.assign(name, self.symbols.value(parse_expression(text)))
             return
-        distance = self.symbols.number_now(text) - self.symbols.location
-        is_origin = not (self.code or self.data.runs or self.symbols.labels)
+        place = self.symbols.known(self.symbols.number(text))
+        distance = place.number - self.symbols.location
+        is_origin = not (place.anchors or self.code or self.data.runs or self.symbols.labels)
         if is_origin:
             self.data.advance(name.position, distance)
         elif distance < 0:

@@ -52,12 +52,13 @@ def most_tasks(findings: Findings) -> int:
 
 
 def _runs_once(findings: Findings, instruction: Instruction) -> bool:
-    """Whether it is in the main program's own line, and in no loop but through START."""
-    address, start = instruction.address, findings.program.start
-    if findings.roles[address] is not Role.MAIN or not findings.has_empty_stack(address):
+    """Whether it is in the main program, in no subroutine, and in no loop but through START."""
+    address = instruction.address
+    if findings.roles[address] is not Role.MAIN:
         return False
-    pending = list(findings.successors[address])
-    seen = {start}
+    subroutines = (findings.targets[call] for call in findings.running("JSR"))
+    pending = [*findings.successors[address].union(*subroutines)]
+    seen = {findings.program.start}
     while pending:
         if (each := pending.pop()) not in seen:
             seen.add(each)

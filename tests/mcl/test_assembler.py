@@ -48,6 +48,7 @@ def test_expressions(expression, value):
         ("X=3\n1,2\nX+1", [1, 2, 4]),
         (".RADIX 10\n.WORD 19,^O10\n.RADIX 2\n.WORD 11\n.RADIX\n.WORD 10", [19, 8, 3, 8]),
         (".BLKW 2\n.BLKB 1\n.EVEN\n.=.+2\n.WORD 7", [0, 0, 0, 0, 7]),
+        (".=.+2\n.WORD 7", [0, 7]),
         (".RAD50 /ABCD/", [1683, 6400]),
         ("A: .WORD 1$\n1$: .WORD 0\nB: .WORD 1$\n1$:", [0o1002, 0, 0o1006]),
         (".ENABL LSB\n1$: .WORD 0\nB: .WORD 1$\n.DSABL LSB", [0, 0o1000]),

@@ -78,6 +78,19 @@ def test_one_statement_makes_several_daemons_from_a_table():
     assert not simulate(text, scenario, finish="2").warnings
 
 
+def test_a_subroutine_makes_a_daemon_for_each_call():
+    text = f"""JSR PC,MAKE|JSR PC,MAKE|ENDEXPR
+        MAKE: MOV (SP)+,B|DAEMON A,#YES,#XA,{SOON},<#0>|ACTIVATE A|MOV B,-(SP)|RTS PC
+        XA: INC N|SEND #1,N|PAUSE {LATER}|ENDEXPR"""
+    simulate(text, "100ms expect OUT1=2", finish="2")
+
+
+def test_a_loop_through_a_saved_return_address_is_pre_empted():
+    text = f"""DAEMON A,#PRESSED,#XA,{SOON},{SOON}|ACTIVATE A|JSR PC,KEEP|JMP (R1)
+        KEEP: MOV (SP),R1|RTS PC|XA: SEND #1,#1|ENDEXPR"""
+    simulate(text, "50ms set IN1=1\n90ms expect OUT1=1")
+
+
 def test_status_through_a_daemons_life():
     show = "STATUS A,R0|ADD #'0,R0|WRITECH R0|PAUSE <#100.,:MSEC>"
     text = f"""DAEMON A,#PRESSED,#XA,{SOON},{LATER}|{show}|ACTIVATE A|{show}|DEACTIVATE A|{show}
