@@ -14,6 +14,7 @@ from polyc.frontends.c.host import (
     Usage,
 )
 from polyc.frontends.c.program import CProgram
+from polyc.frontends.c.text import Text
 from polyc.frontends.ic.algebra import nodes_of
 from polyc.frontends.ic.elaborate import EmbeddedCode
 from polyc.frontends.ic.main_loop import LINE_BUFFER_SIZE
@@ -29,7 +30,9 @@ from polyc.frontends.ic.network import (
 from polyc.frontends.ic.symbols import Array, Globals, Scope, Storage, Variable
 from polyc.frontends.ic.values import Values
 from polyc.ir import I1, Address, Builder, Module, Value, global_variable
+from polyc.support.source import Source
 
+_PRELUDE = Text.of(Source("<built-in>", "#include <icg.h>"))
 _WHY_READ_ONLY = {
     Storage.IMM: "C code can assign only a variable that is declared 'immC'",
     Storage.INPUT: "it is an input",
@@ -73,7 +76,9 @@ class EmbeddedC:
     def read(self, files: list[EmbeddedCode], network: Network) -> None:
         """Parse and check all the C, and note in the network what each piece touches."""
         units = [
-            self._program.add_unit(file.literal_blocks, partial(self._lend, file.scope))
+            self._program.add_unit(
+                [_PRELUDE, *file.literal_blocks], partial(self._lend, file.scope)
+            )
             for file in files
         ]
         for unit, file in zip(units, files, strict=True):

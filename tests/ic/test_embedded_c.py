@@ -2,8 +2,6 @@
 
 from harness import console, on_every_engine, run
 
-STDIO = "%{ #include <stdio.h> %}\n"
-
 
 def test_else_and_switch_run_at_start_whatever_their_clock(play):
     text = """
@@ -12,12 +10,12 @@ def test_else_and_switch_run_at_start_whatever_their_clock(play):
         if (a, k) { puts("on"); } else { puts("off"); }
         if (~a, k) { puts("not a"); }
         switch (IB0 + 3, k) { case 3: puts("three"); }"""
-    assert play(STDIO + text, "") == "off\nnot a\nthree\n"
+    assert play(text, "") == "off\nnot a\nthree\n"
 
 
 def test_fragments_on_iclock_run_before_the_others(play):
     text = 'if (a, CLOCK(a)) { printf("3"); } if (a) { printf("1"); } if (a) { printf("2"); }'
-    assert play(STDIO + text, "a=1") == "123"
+    assert play(text, "a=1") == "123"
 
 
 def test_a_fragment_sees_new_registers_but_stale_logic(play):
@@ -27,7 +25,7 @@ def test_a_fragment_sees_new_registers_but_stale_logic(play):
         imm int twice = n * 2, same = n;
         if (a) { n = 4; }
         if (a) { printf("%d %d %d %d %d %d %d", q, inverse, logic, pulse, n, same, twice); }"""
-    assert play(STDIO + text, "a=1") == "1 0 0 0 4 4 0"
+    assert play(text, "a=1") == "1 0 0 0 4 4 0"
 
 
 def test_a_switch_that_changes_its_value_runs_again(play):
@@ -43,7 +41,7 @@ def test_a_value_that_is_restored_triggers_nothing(play):
         if (a) { n = 5; } if (a) { n = 0; } if (b) { n = 1; }
         if (CHANGE(n)) { printf("changed"); }
         QB0 = seen(n);"""
-    assert play(STDIO + text, "a=1", "b=1") == "<0><1>changed"
+    assert play(text, "a=1", "b=1") == "<0><1>changed"
 
 
 def test_a_c_function_runs_only_when_an_operand_changes(play):
@@ -53,7 +51,7 @@ def test_a_c_function_runs_only_when_an_operand_changes(play):
         imm int tens = IB0 / 10;
         QX0.0 = seen(tens) & a;
         QB0 = b ? seen(-1) : 0;"""
-    assert play(STDIO + text, "IB0=5", "a=1", "IB0=15", "IB0=16", "b=1") == "<0><1><-1>"
+    assert play(text, "IB0=5", "a=1", "IB0=15", "IB0=16", "b=1") == "<0><1><-1>"
 
 
 def test_a_c_function_in_an_expression_may_assign_immc(play):
@@ -68,7 +66,7 @@ def test_a_c_function_in_an_expression_may_assign_immc(play):
 
 def test_bits_in_c_are_zero_or_one(play):
     text = 'immC bit x, QX0.0; if (a) { x = 6; QX0.0 = ~IX0.1; printf("%d %d %d", x, ~x, ~HI); }'
-    assert play(STDIO + text, "a=1 > QX0.0=1") == "1 0 0"
+    assert play(text, "a=1 > QX0.0=1") == "1 0 0"
 
 
 def test_arrays_name_their_members(play):
@@ -108,21 +106,21 @@ def test_ic_quit_calls_icend_once_and_stops(play):
         %{ int iCend(void) { puts("end"); iC_quit(0); return 1; } %}
         if (a) { iC_quit(0); puts("never"); }
         QX0.0 = b;"""
-    assert play(STDIO + text, "b=1", "a=1", "b=0 > QX0.0=1") == "end\n"
+    assert play(text, "b=1", "a=1", "b=0 > QX0.0=1") == "end\n"
 
 
 @on_every_engine
 def test_stdin_pulses_once_for_each_line(engine):
-    text = STDIO + 'if (STDIN) { printf("[%s]", iC_stdinBuf); }'
+    text = 'if (STDIN) { printf("[%s]", iC_stdinBuf); }'
     scenario = '9ms send "one\\r\\n\\ntw"\n50ms send "o\\r"\n200ms end'
     assert console(text, "ic", scenario, engine) == "[one\n][\n][two\n]"
 
 
 def test_a_long_line_arrives_in_pieces():
-    text = '%{\n#include <icg.h>\n%} if (TX0.1) { printf("%d ", (int)strlen(iC_stdinBuf)); }'
+    text = '%{\n#include <string.h>\n%} if (TX0.1) { printf("%d ", (int)strlen(iC_stdinBuf)); }'
     assert console(text, "ic", f'9ms send "{"x" * 100}\\n"\n1s end') == "79 22 "
 
 
 def test_braces_in_strings_and_comments_do_not_end_c_code(play):
     text = """%{ char *s = "%}"; %} if (a) { /* } */ printf("}%c%s", '}', s); // }\n }"""
-    assert play(STDIO + text, "a=1") == "}}%}"
+    assert play(text, "a=1") == "}}%}"

@@ -3,6 +3,7 @@
 import pytest
 
 from harness import compile_text, refusal
+from polyc.frontends.ic import wiring
 from polyc.frontends.ic.ica_parser import TermParser
 from polyc.frontends.ic.parser import Parser
 
@@ -110,10 +111,11 @@ def test_places_survive_comments_macros_and_includes():
     assert refusal(text, "ic", {"x.ih": "\n\n\n"}).startswith("5:22: 'of' is not declared")
 
 
-def test_blocks_that_multiply_without_end_are_refused():
+def test_blocks_that_multiply_without_end_are_refused(monkeypatch):
+    monkeypatch.setattr(wiring, "MAX_NODES", 2000)
     blocks = [f"imm bit f{n + 1}(bit x) {{ this = f{n}(f{n}(x)); }}" for n in range(40)]
     text = "\n".join(["imm bit f0(bit x) { this = ~x; }", *blocks, "QX0.0 = f40(IX0.0);"])
-    assert refusal(text, "ic").startswith("42:1: the program has more than 100000")
+    assert refusal(text, "ic").startswith("42:1: the program has more than 2000 variables")
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,14 @@ import polyc
 from harness import ROOT
 
 LIFT = ROOT / "examples" / "ic" / "lift.ic"
+BUSIEST = f"""
+    0ms set IX0.0=1 IX0.4=1
+    605300us set IX0.6=1
+    705300us set {" ".join(f"IX1.{bit}=1" for bit in range(8))}
+    1005300us set IX0.7=1
+    1100ms end
+"""
+"""Every button at once, and then the fire switch, each while a timer's tick is being handled."""
 
 
 def times_by_signal(result):
@@ -29,4 +37,4 @@ def worst_response(program, scenario):
 
 
 def test_the_lift_answers_within_ten_milliseconds():
-    assert worst_response(polyc.compile([LIFT]), LIFT.with_suffix(".scn")) <= 10_000
+    assert worst_response(polyc.compile([LIFT]), BUSIEST) <= 10_000

@@ -1,8 +1,14 @@
 """Operators, aliases, feedback and faults."""
 
+import sys
+
 import pytest
 
-from harness import compile_text, on_every_engine, run
+from harness import on_every_engine, run
+from polyc.frontends import Options
+from polyc.frontends.ic import lower
+from polyc.ir import Op
+from polyc.support.source import Source
 
 VALUES = {
     "n / 2": -3,
@@ -129,12 +135,18 @@ def test_a_fragment_that_restarts_itself_is_a_fault():
     assert "oscillates" in fault.message
 
 
-def test_a_deep_network_needs_no_deep_recursion(play):
-    count = 1500
-    declared = ", ".join(f"g{n}" for n in range(count + 1))
-    gates = "".join(f"g{n} = g{n + 1} ^ b;" for n in range(count))
-    play(f"imm bit {declared}; {gates} g{count} = a; QX0.0 = g0;", "a=1 > QX0.0=1")
+def test_a_deep_network_needs_no_deep_recursion():
+    declared = ", ".join(f"g{n}" for n in range(1001))
+    gates = "".join(f"g{n} = g{n + 1} ^ IX0.1;" for n in range(1000))
+    source = Source("deep.ic", f"imm bit {declared}; {gates} g1000 = IX0.0; QX0.0 = g0;")
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(300)
+    try:
+        module = lower([source], Options())
+    finally:
+        sys.setrecursionlimit(limit)
+    assert sum(each.op is Op.XOR for each in module.instructions()) == 1000
 
 
-def test_an_expression_may_have_thousands_of_terms():
-    assert compile_text("QL0 = " + " + ".join(["IB0"] * 3000) + ";", "ic")
+def test_an_expression_may_have_thousands_of_terms(play):
+    play("QL0 = IB0" + " + 1" * 3000 + ";", "IB0=5 > QL0=3005")

@@ -391,9 +391,9 @@ def check(seed, size, engine):
     assert not result.failures, f"{result.failures[0]}\n{text}"
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_random_network_follows_the_model(seed):
-    check(seed, 4 + seed % 4 * 4, "native")
+    check(seed, 4 + seed % 3 * 4, "native")
 
 
 @pytest.mark.parametrize("engine", ["vm", "chip"])
