@@ -1,6 +1,6 @@
 """Flattens initialisers to values at offsets, and turns those of locals into stores."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from polyc.frontends.c import build, check_expressions, check_types, operators, syntax, typed
 from polyc.frontends.c.context import Context
@@ -79,7 +79,7 @@ def _stores(symbol: Symbol, parts: list[Initial]) -> list[Expression]:
     elif sum(len(_span(part)) for part in parts) < symbol.type.size * 8:
         effects.append(build.library_call("__clear", [start, size], position))
     for part in parts:
-        type = part.value.type
+        type = replace(part.value.type, is_volatile=symbol.type.is_volatile)
         address = build.displaced(start, part.offset, Pointer(type))
         place = typed.Memory(type, part.position, address, part.bits)
         effects.append(typed.Store(type, place, part.value))

@@ -4,6 +4,9 @@ import pytest
 from c.running import HEADERS, as_ic, assert_like_gcc, in_function, needs_gcc, output, run
 
 import harness
+from polyc.frontends.c.program import compile_library
+from polyc.ir import Op
+from polyc.support.source import Source
 
 SHOW = '#define SHOW(x) printf("%s = %d\\n", #x, (int)(x))\n'
 
@@ -193,6 +196,13 @@ def test_feature(name):
 )
 def test_feature_on_the_vm(name, engine):
     assert_like_gcc(SHOW + PROGRAMS[name], engine)
+
+
+def test_volatile_belongs_to_the_variable_and_not_to_its_value():
+    code = "volatile int port; int f(void) { int copy = port; volatile int kept = copy; return 0; }"
+    function = compile_library(Source("test.c", code)).functions["f"]
+    accesses = [each for each in function.instructions() if each.op in (Op.LOAD, Op.STORE)]
+    assert [each.operands[0].symbol for each in accesses if each.detail] == ["port", "kept"]
 
 
 def test_sizes():
