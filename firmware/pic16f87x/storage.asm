@@ -29,10 +29,10 @@ port_eeprom_write:
         movwf   EECON2
         bsf     EECON1, WR
         bsf     INTCON, GIE
-        bcf     EECON1, WREN
 writing:
         btfsc   EECON1, WR
         goto    writing
+        bcf     EECON1, WREN
         bank0
         bcf     STATUS, RP1
 at_eeprom_written:

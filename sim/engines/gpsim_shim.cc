@@ -33,6 +33,7 @@ enum {
     PORTA = 0x05,
     PIR1 = 0x0C,
     CCPR1L = 0x15,
+    TXREG = 0x19,
     CCPR2L = 0x1B,
     TRISA = 0x85,
     TRISC = 0x87,
@@ -42,7 +43,8 @@ enum {
     EEDATA = 0x10C,
     EEADR = 0x10D
 };
-enum { RCIF = 0x20, BRGH = 0x04 };
+enum { TXIF = 0x10, RCIF = 0x20 };      // in PIR1
+enum { TRMT = 0x02, BRGH = 0x04 };      // in TXSTA
 enum { PORT_A, PORT_C = 2, PORT_COUNT = 5 };
 enum { OPEN_DRAIN = 4 };                // on port A
 enum { SCL = 3, SDA, TX = 6, RX };      // on port C
@@ -73,7 +75,7 @@ public:
         landmarks[INTERRUPT_VECTOR] = INTERRUPT;
         connect_pins();
         cpu->reset(POR_RESET);
-        get_bp().clear_global();
+        breakpoints.clear_global();
         first_cycle = get_cycles().get();
     }
 
@@ -83,6 +85,10 @@ public:
             for (auto &wire : port)
                 wire.reset();
         CSimulationContext::GetContext()->Clear();
+        // gpsim keeps pointers to the timers that it has just freed, in these two lists.
+        new (&get_interface()) gpsimInterface;
+        while (auto *pending = get_cycles().active.next)
+            get_cycles().clear_break(pending->f);
     }
 
     uint64_t now() { return get_cycles().get() - first_cycle; }
@@ -99,7 +105,7 @@ public:
         must_return = is_quiet = false;
         stops_at_outputs = stop_at_outputs;
         while (now() < until && !must_return) {
-            run_cycles(std::min({until, listener.next_sample, talker.next_edge}));
+            run_cycles(std::min({until, listener.next_sample, talker.next_edge, after_stop_bit}));
             serve_serial_port();
         }
     }
@@ -148,6 +154,11 @@ private:
     {
         while (now() < until && !must_return && !pins_changed) {
             cpu->step_cycle();
+            // gpsim stops the clock for a debugger at a reset, or at a port that this chip lacks.
+            if (breakpoints.have_halt()) {
+                breakpoints.clear_halt();
+                get_cycles().increment();
+            }
             // A jump takes two cycles, and its target shows after each.
             if (unsigned address = cpu->pc->value; address != last_address) {
                 last_address = address;
@@ -176,8 +187,16 @@ private:
     {
         if (now() >= talker.next_edge)
             wires[PORT_C][RX]->apply(SUPPLY_VOLTS * talker.advance(now(), bit_cycles()));
-        if (now() >= listener.next_sample && listener.sample(listener.was_high, bit_cycles()))
+        if (now() >= listener.next_sample && listener.sample(bit_cycles())) {
             report(SENT, listener.byte, 0, stops_at_outputs || !is_running);
+            after_stop_bit = now() + 2 * bit_cycles();
+        }
+        if (now() >= after_stop_bit) {
+            after_stop_bit = NEVER;
+            // gpsim overlooks a byte that is written in the very cycle in which the last one ends.
+            if (read(TXSTA) & TRMT && !(read(PIR1) & TXIF))
+                cpu->registers[TXREG]->put(read(TXREG));
+        }
     }
 
     void notice_pins()
@@ -260,6 +279,7 @@ private:
     }
 
     pic_processor *cpu;
+    Breakpoints &breakpoints = get_bp();
     std::unique_ptr<Wire> wires[PORT_COUNT][8];
     uint8_t landmarks[FLASH_WORDS];
     unsigned vm_pc, last_address = 0, pwm_pins = 0;
@@ -270,6 +290,7 @@ private:
 
     SerialListener listener;
     SerialTalker talker;
+    uint64_t after_stop_bit = NEVER;
     bool is_receiving = false, was_waiting = false;
 
     I2cBus bus;

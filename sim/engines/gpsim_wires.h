@@ -39,7 +39,8 @@ private:
     bool &has_changed;
 };
 
-// The far end's receiver: 8 bits, no parity, sampled in the middle of each bit.
+// The far end's receiver: 8 bits, no parity, sampled in the middle of each bit. It does not wait
+// for the stop bit, because gpsim tells the firmware that the byte has gone as that bit begins.
 struct SerialListener {
     uint64_t next_sample = NEVER;
     int bits = 0, byte = 0;
@@ -54,16 +55,12 @@ struct SerialListener {
         was_high = is_high;
     }
 
-    // Says whether that was the stop bit of a good byte.
-    bool sample(bool is_high, int bit_cycles)
+    // Says whether the byte is complete.
+    bool sample(int bit_cycles)
     {
-        if (bits == 8) {
-            next_sample = NEVER;
-            return is_high;
-        }
-        byte |= is_high << bits++;
-        next_sample += bit_cycles;
-        return false;
+        byte |= was_high << bits++;
+        next_sample = bits < 8 ? next_sample + bit_cycles : NEVER;
+        return bits == 8;
     }
 };
 
