@@ -20,6 +20,8 @@ void clock_start(void)
 void clock_reset(void)
 {
     cli();
+    TCNT0 = 0;
+    TIFR0 = _BV(OCF0A);
     milliseconds = 0;
     sei();
 }
