@@ -2,12 +2,12 @@
 
 from polyc.device.boards import Board
 from polyc.device.pin_map import Connection, Kind, PinMap
+from polyc.device.registers import reached_by_registers
 from polyc.ir import Direction, Module, Op, Signal
 from polyc.ir.ops import SIGNAL_OPS
 from polyc.support.diagnostics import CompileError, Warnings, suggest
 
 _I2C_OPS = {Op.I2C_START, Op.I2C_STOP, Op.I2C_READ, Op.I2C_WRITE}
-_REGISTER_OPS = {Op.REGISTER_READ, Op.REGISTER_WRITE}
 _PWM_BITS = 8
 
 
@@ -32,16 +32,12 @@ def connect(
     for signal in module.signals.values():
         if signal.name in connections:
             _check_fits(signal, connections[signal.name])
-    names_registers = any(each.op in _REGISTER_OPS for each in module.instructions())
     for signal in module.signals.values():
         connection = connections.get(signal.name)
         # An output that nothing sets still has its pin held in the start state.
-        is_held = connection and signal.direction is Direction.OUTPUT
-        # The chip's own registers reach pins that no operation names.
-        is_reached = names_registers and connection and connection.kind is not Kind.LINK
-        if signal in used or is_held or is_reached:
+        if signal in used or (connection and signal.direction is Direction.OUTPUT):
             result[signal.name] = connection or Connection(Kind.LINK)
-    return result
+    return result | reached_by_registers(module, board, connections, taken)
 
 
 def _share_by_design(module: Module, *names: str) -> bool:

@@ -71,7 +71,7 @@ def _assemble(folder: Path, compiled: Compiled, offsets: Mapping[str, int], size
     lines += [f"\tlocals:{size}", "\tendc"]
     lines += (f"{name} equ locals + {at}" for name, at in offsets.items())
     (folder / "variables.inc").write_text("\n".join(lines) + "\n", encoding="ascii")
-    command = ["gpasm", "-I", folder, "-I", PORT, "-o", folder / "firmware.hex"]
+    command: list[str | Path] = ["gpasm", "-I", folder, "-I", PORT, "-o", folder / "firmware.hex"]
     done = subprocess.run([*command, PORT / "firmware.asm"], capture_output=True, text=True)
     if done.returncode or done.stdout:
         raise SystemExit(done.stdout + done.stderr)

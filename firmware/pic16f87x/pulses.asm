@@ -4,7 +4,7 @@
 ; zero. A unit of 5 us is 25/4 counts. FSR points at the port, and `small` is the pin's mask.
 
 LONGEST_MEASURE equ     65536 * 25 / 4
-PULSE_OVERHEAD  equ     5               ; counts that pass outside the loop that times a pulse
+PULSE_OVERHEAD  equ     3               ; counts that pass outside the loop that times a pulse
 
 ; Jumps to `running` unless the stopwatch has run out. `slot` is Timer1 at the last look.
 keep_time macro running
@@ -47,10 +47,10 @@ port_gpio_pulse:
         move_pointer PORTA, latches
         copy    second, INDF, 1
         move_pointer latches, PORTA
-        copy    slot, TMR1L, 1
         movf    second, w
         xorwf   small, w
         movwf   INDF
+        copy    slot, TMR1L, 1
 pulsing:
         keep_time pulsing
         copy    INDF, second, 1

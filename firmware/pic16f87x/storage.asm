@@ -4,6 +4,8 @@
 port_eeprom_read:
         bsf     STATUS, RP1
         copy    EEADR, STK00, 1
+        clrf    EEADRH                  ; the chip ignores these two here, but gpsim does not
+        clrf    EEDATH
         bank1
         bcf     EECON1, EEPGD
         bsf     EECON1, RD

@@ -40,7 +40,6 @@ enum {
     PIE1 = 0x8C,
     TXSTA = 0x98,
     SPBRG = 0x99,
-    EEDATA = 0x10C,
     EEADR = 0x10D
 };
 enum { TXIF = 0x10, RCIF = 0x20 };      // in PIR1
@@ -73,6 +72,7 @@ public:
         for (int kind = 0; kind < INTERRUPT; kind++)
             landmarks[header.landmarks[kind]] = kind;
         landmarks[INTERRUPT_VECTOR] = INTERRUPT;
+        port_a = static_cast<PortRegister *>(cpu->registers[PORTA]);
         connect_pins();
         cpu->reset(POR_RESET);
         breakpoints.clear_global();
@@ -226,7 +226,7 @@ private:
             if (!wires[port][bit])
                 driven &= ~(1 << bit);
             else if (port == PORT_A && bit == OPEN_DRAIN) // As if it had a pull-up.
-                levels |= cpu->get_pin(6)->getDrivingState() << bit;
+                levels |= port_a->getDriving() & 1 << bit;
             else
                 levels |= wires[port][bit]->is_high() << bit;
         }
@@ -247,7 +247,9 @@ private:
         } else if (kind == PWM_SET || kind == PWM_STOPPED) {
             report_pwm();
         } else if (kind == EEPROM) {
-            report(EEPROM_WRITTEN, read(EEADR), read(EEDATA), false);
+            Register *cell = cpu->get_eeprom()->get_register(read(EEADR));
+
+            report(EEPROM_WRITTEN, read(EEADR), cell->get_value(), false);
         }
     }
 
@@ -279,6 +281,7 @@ private:
     }
 
     pic_processor *cpu;
+    PortRegister *port_a;
     Breakpoints &breakpoints = get_bp();
     std::unique_ptr<Wire> wires[PORT_COUNT][8];
     uint8_t landmarks[FLASH_WORDS];
