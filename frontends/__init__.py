@@ -45,4 +45,6 @@ class Options:
     """The program will run on a PIC16F87x, where register numbers are the chip's own."""
     reserved_registers: frozenset[int] = frozenset()
     """Those of them that hold the VM's own state."""
+    is_watched: bool = False
+    """The variables will be shown, so those that could be computed away are given memory."""
     warnings: Warnings = field(default_factory=Warnings)

@@ -11,6 +11,7 @@ from polyc.ir.module import (
     Module,
     Signal,
     Space,
+    Watch,
 )
 from polyc.ir.ops import Op
 from polyc.ir.values import (
@@ -35,5 +36,5 @@ __all__ = [
     "ADDRESS", "ENTRY", "F32", "FALSE", "I1", "I8", "I16", "I32", "TRUE", "VOID",
     "Address", "Block", "Builder", "Const", "Direction", "Function", "Global", "Instruction",
     "Loop", "Module", "Op", "Operand", "Parameter", "Signal", "Space", "Type", "Value", "Variable",
-    "global_variable", "integer_type",
+    "Watch", "global_variable", "integer_type",
 ]  # fmt: skip

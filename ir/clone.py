@@ -34,4 +34,6 @@ def clone_module(module: Module) -> Module:
         {name: replace(each) for name, each in module.globals.items()},
         dict(module.signals),
         module.baud,
+        list(module.watches),
+        list(module.parts),
     )

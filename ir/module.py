@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
+from itertools import chain
 from typing import Any
 
 from polyc.ir.ops import COMPUTATIONS, DIVISIONS, Op, Shape
@@ -67,7 +68,7 @@ class Block:
     @property
     def successors(self) -> list[Block]:
         """Each one once, however many edges lead to it."""
-        return list(dict.fromkeys(self.terminator.blocks))
+        return [*dict.fromkeys(self.instructions[-1].blocks)]
 
     @property
     def phis(self) -> list[Instruction]:
@@ -88,8 +89,7 @@ class Function:
     """Sizes by name. Each call has its own, with unspecified contents until they are stored."""
 
     def instructions(self) -> Iterator[Instruction]:
-        for block in self.blocks:
-            yield from block.instructions
+        return chain.from_iterable([block.instructions for block in self.blocks])
 
     def add_local(self, hint: str, size: int) -> Address:
         name = unique_name(hint, self.locals, len(self.locals))
@@ -100,14 +100,16 @@ class Function:
         """Delete the instructions that have a replacement, and use that in their place."""
         if not replacements:
             return
+        replaced = replacements.keys()
         for block in self.blocks:
             block.instructions = [each for each in block.instructions if each not in replacements]
             for instruction in block.instructions:
-                instruction.operands = [resolve(v, replacements) for v in instruction.operands]
+                if not replaced.isdisjoint(instruction.operands):
+                    instruction.operands = [resolve(v, replacements) for v in instruction.operands]
 
 
 def resolve(value: Value, replacements: Mapping[Value, Value]) -> Value:
-    while isinstance(value, Instruction | Parameter) and value in replacements:
+    while value in replacements:
         value = replacements[value]
     return value
 
@@ -129,7 +131,7 @@ class Global:
     pointers: dict[int, Address] = field(default_factory=dict)
     """Addresses that are part of the first contents, by their offset."""
     is_shared: bool = False
-    """The firmware reads or writes it too, so it stays as it is declared."""
+    """The firmware or a watcher uses it too, so it stays as it is declared."""
 
     @property
     def contents(self) -> bytes:
@@ -166,6 +168,20 @@ class Signal:
         return bits - (1 << self.bits) if self.is_signed and bits >> (self.bits - 1) else bits
 
 
+@dataclass(frozen=True)
+class Watch:
+    """Where one of the user's variables lies, for a simulator to show it."""
+
+    name: str
+    type: Type
+    cells: tuple[Address | Const, ...]
+    """One for each element."""
+    is_signed: bool = False
+    is_inverted: bool = False
+    is_text: bool = False
+    """The first cell counts the characters, which are the others."""
+
+
 @dataclass(eq=False, repr=False)
 class Module:
     """Functions and globals share one name space. The linker supplies those that are missing."""
@@ -175,6 +191,10 @@ class Module:
     signals: dict[str, Signal] = field(default_factory=dict)
     baud: int = 115200
     """The console's speed at the start."""
+    watches: list[Watch] = field(default_factory=list)
+    """The passes ignore them, so they hold only after `keep_watched`."""
+    parts: list[str] = field(default_factory=list)
+    """What the source says is wired to the board, each in the words of a scenario's `attach`."""
 
     def __contains__(self, name: object) -> bool:
         return name in self.functions or name in self.globals
@@ -201,9 +221,14 @@ class Module:
     def add_signal(self, signal: Signal) -> Signal:
         return self.signals.setdefault(signal.name, signal)
 
+    def keep_watched(self) -> None:
+        """Keep the user's variables in memory and up to date, whatever the passes could save."""
+        for cell in (cell for watch in self.watches for cell in watch.cells):
+            if isinstance(cell, Address):
+                self.globals[cell.symbol].is_shared = True
+
     def instructions(self) -> Iterator[Instruction]:
-        for function in self.functions.values():
-            yield from function.instructions()
+        return chain.from_iterable(map(Function.instructions, self.functions.values()))
 
 
 def unique_name(hint: str, taken: Container[str], number: int) -> str:

@@ -1,30 +1,40 @@
 """One compiler for five small controller languages.
 
-The names here are the public API: `compile` a program, then `build` or `simulate` it.
+The names here are the public API: `compile` a program, then `build` or `simulate` it. Of their
+members, those in docs/python-api.md are public. The modules below this one are not.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from polyc.building import Build, build
+    from polyc.building import Build, Summary, build
     from polyc.program import Program, compile
-    from polyc.sim.bench import Bench, Change, Result
-    from polyc.simulating import simulate
+    from polyc.sim.bench import Bench
+    from polyc.sim.plot import to_svg
+    from polyc.sim.result import Change, Failure, Result
+    from polyc.sim.run import Observer
+    from polyc.sim.vcd import to_vcd
+    from polyc.simulating import every, simulate
     from polyc.support.diagnostics import CompileError, Diagnostic
     from polyc.support.errors import PolycError, TooLargeError, UsageError
 
 __all__ = [
-    "Bench", "Build", "Change", "CompileError", "Diagnostic", "PolycError", "Program", "Result",
-    "TooLargeError", "UsageError", "build", "compile", "simulate",
+    "Bench", "Build", "Change", "CompileError", "Diagnostic", "Failure", "Observer", "PolycError",
+    "Program", "Result", "Summary", "TooLargeError", "UsageError", "build", "compile", "every",
+    "simulate", "to_svg", "to_vcd",
 ]  # fmt: skip
 
 # Loaded on first use, so that a command pays only for the parts that it needs.
 _HOMES = {
-    "building": ("Build", "build"),
+    "building": ("Build", "Summary", "build"),
     "program": ("Program", "compile"),
-    "sim.bench": ("Bench", "Change", "Result"),
-    "simulating": ("simulate",),
+    "sim.bench": ("Bench",),
+    "sim.plot": ("to_svg",),
+    "sim.result": ("Change", "Failure", "Result"),
+    "sim.run": ("Observer",),
+    "sim.vcd": ("to_vcd",),
+    "simulating": ("every", "simulate"),
     "support.diagnostics": ("CompileError", "Diagnostic"),
     "support.errors": ("PolycError", "TooLargeError", "UsageError"),
 }
@@ -36,3 +46,6 @@ if not TYPE_CHECKING:
             if name in names:
                 return getattr(import_module(f"polyc.{home}"), name)
         raise AttributeError(f"module 'polyc' has no attribute '{name}'")
+
+    def __dir__():
+        return __all__

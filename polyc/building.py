@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypedDict
 
 from polyc.backends.bytecode import Image, compile_bytecode
 from polyc.device import flash
@@ -15,8 +16,26 @@ from polyc.program import Program, StrPath
 from polyc.support.wiring import Wiring
 
 
-@dataclass
+class Summary(TypedDict):
+    target: str
+    vm_bytes: int
+    bytecode_bytes: int
+    code_bytes: int
+    image_bytes: int
+    image_capacity: int
+    ram_bytes: int
+    ram_capacity: int
+    eeprom_bytes: int
+    eeprom_capacity: int
+    baud: int
+    linked: bool
+    pins: dict[str, str]
+
+
+@dataclass(repr=False)
 class Build:
+    """A program for one board. Only `hex` and `summary` belong to the public API."""
+
     image: Image
     binding: Binding
     module: Module
@@ -29,7 +48,7 @@ class Build:
         """The Intel hex file: the VM and the program, or the program alone."""
         return flash.hex_file(self.board, self.image.data, with_firmware=not bytecode_only)
 
-    def summary(self) -> dict[str, object]:
+    def summary(self) -> Summary:
         """What `polyc build --json` prints."""
         image, memory = self.image, self.board.memory
         return {

@@ -5,9 +5,10 @@ from __future__ import annotations
 import importlib
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 
 from polyc.device.boards import Board, find_board
@@ -60,6 +61,10 @@ class Program:
         )
         with deep_recursion(), noting_files_read(self.files):
             module = self._lower(options)
+        if options.is_watched:
+            module.keep_watched()
+        else:
+            module.watches.clear()
         link(module, runtime_library())
         if os.environ.get("POLYC_VERIFY"):
             verify(module, "lowering")
@@ -75,30 +80,55 @@ class Program:
                 run_passes(module, FULL if self.optimize else REQUIRED)
         return clone_module(self._optimized[registers])
 
+    @cached_property
+    def watched(self) -> Program:
+        """The same program, compiled so that a simulator can read its variables."""
+        options = replace(self._options, is_watched=True, warnings=Warnings())
+        return Program(self._lower, self.language, options, optimize=self.optimize)
+
+    def __repr__(self) -> str:
+        return f"<polyc.Program {' '.join(map(str, dict.fromkeys(self.files)))}>"
+
     def _registers_of(self, board: Board | None) -> frozenset[int] | None:
         is_relevant = self.language and self.language.names_registers
         return board.reserved_registers if board and is_relevant else None
 
 
 def compile(
-    files: StrPath | Sequence[StrPath],
+    files: StrPath | Iterable[StrPath],
     *,
     language: str | None = None,
-    include_folders: Iterable[StrPath] = (),
-    defines: Mapping[str, str] | None = None,
-    parameters: Mapping[str, str] | None = None,
+    include_folders: StrPath | Iterable[StrPath] = (),
+    defines: Mapping[str, str | int] | None = None,
+    parameters: Mapping[str, str | int] | None = None,
     target: str | None = None,
     optimize: bool = True,
 ) -> Program:
     """Read and check a program. Naming the target that it is meant for only saves time."""
-    paths = [Path(files)] if isinstance(files, str | os.PathLike) else [Path(f) for f in files]
+    paths = _paths(files)
     sources, chosen = read_program(paths, language)
-    options = Options([*map(Path, include_folders)], dict(defines or {}), dict(parameters or {}))
+    options = Options(_paths(include_folders), _macros(defines), _macros(parameters))
     front_end = importlib.import_module(f"polyc.frontends.{chosen.name}")
     program = Program(lambda how: front_end.lower(sources, how), chosen, options, optimize=optimize)
     program.files += paths
-    program.check(find_board(target) if target else None)
+    try:
+        program.check(find_board(target) if target else None)
+    except CompileError as error:
+        error.add_note(error.report())  # A traceback then shows the place in the user's file.
+        raise
     return program
+
+
+def _paths(one_or_more: StrPath | Iterable[StrPath]) -> list[Path]:
+    if isinstance(one_or_more, str | os.PathLike):
+        return [Path(one_or_more)]
+    return [*map(Path, one_or_more)]
+
+
+def _macros(values: Mapping[str, str | int] | None) -> dict[str, str]:
+    """True is 1, as it is in C."""
+    pairs = (values or {}).items()
+    return {name: str(int(value) if isinstance(value, bool) else value) for name, value in pairs}
 
 
 def expand(paths: list[Path], language: str | None, options: Options) -> str:

@@ -1,57 +1,107 @@
 """From a program and a scenario to the result of a run."""
 
 import os
+import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from polyc.building import build, image_for_simulator, module_for_simulator
 from polyc.device.boards import ATMEGA328, HOST_MEMORY, find_board
+from polyc.ir import Direction, Module, Op, Signal
 from polyc.program import Program, StrPath
-from polyc.sim.bench import ERASED, Bench, Result
+from polyc.sim.bench import ERASED, Bench
+from polyc.sim.result import Result
 from polyc.sim.run import Engine, Observer, run_scenario
-from polyc.sim.scenario import parse_scenario, parse_time
+from polyc.sim.scenario import Time, microseconds, parse_scenario
 from polyc.support.errors import UsageError
 from polyc.support.source import Source
 
 ENGINES = ("native", "vm", "chip")
+
+_READS = {Op.INPUT, Op.PIN_READ, Op.PIN_MEASURE, Op.PIN_COUNT}
+_WRITES = {Op.OUTPUT, Op.PIN_WRITE, Op.PIN_PULSE}
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a run."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
 
 
 def simulate(
     program: Program,
     scenario: str | os.PathLike[str] | None = None,
     *,
-    duration: str | None = None,
+    duration: Time | None = None,
     engine: str = "native",
     target: str | None = None,
     pins: StrPath | None = None,
     eeprom: bytes = b"",
-    on_console: Callable[[bytes], None] | None = None,
+    on_console: Callable[[bytes], object] | None = None,
     observers: Sequence[Observer] = (),
+    watch: bool = False,
 ) -> Result:
     """Run a program in virtual time. A `str` scenario is its text; a path names its file.
 
     With neither a scenario nor a duration such as "10s", it runs until the program halts.
+    `watch` makes the program's variables readable.
     """
-    micros = None if duration is None else parse_time(duration)
-    if duration is not None and micros is None:
-        raise UsageError(f"'{duration}' is not a time; use us, ms, s, min or h, as in 10s")
-    lines = []
-    if scenario is not None:
-        is_text = isinstance(scenario, str)
-        lines = parse_scenario(
-            Source("<scenario>", str(scenario)) if is_text else Source.read(Path(scenario))
-        )
-        if not lines and micros is None:
-            raise UsageError("the scenario is empty, so a duration is needed")
+    micros = None if duration is None else microseconds(duration)
+    lines = [] if scenario is None else parse_scenario(_source_of(scenario))
+    if scenario is not None and not lines and micros is None:
+        raise UsageError("the scenario is empty, so a duration is needed")
+    if engine == "chip" and watch:
+        raise UsageError("the chip engine runs the very hex file, which has no variables to watch")
     if engine == "chip":
         target = target or ATMEGA328.name
+    program = program.watched if watch else program
     board = find_board(target) if target else None
     capacity = (board.memory if board else HOST_MEMORY).eeprom_bytes
-    signals = program.module_for(board if engine == "chip" else None).signals
-    bench = Bench(signals, eeprom[:capacity].ljust(capacity, bytes([ERASED])), on_console)
+    module = program.module_for(board if engine == "chip" else None)
+    bench = Bench(module.signals, eeprom[:capacity].ljust(capacity, bytes([ERASED])), on_console)
+    bench.result.signals = signals_as_used(module)
     result = run_scenario(_engine(program, engine, target, pins), bench, lines, micros, observers)
     result.eeprom += eeprom[capacity:]
+    if result.was_interrupted:
+        raise Interrupted(result)
     return result
+
+
+def every(period: Time, step: Callable[[Bench], object]) -> Observer:
+    """An observer that calls `step` at the start of the run, and then once in each period."""
+    micros = microseconds(period)
+    if not micros:
+        raise UsageError("a period must be 1us or more")
+
+    def observe(bench: Bench) -> int:
+        step(bench)
+        return micros
+
+    return observe
+
+
+def _source_of(scenario: str | os.PathLike[str]) -> Source:
+    if not isinstance(scenario, str):
+        return Source.read(Path(scenario))
+    if re.fullmatch(r"[^#\n]*\.scn", scenario, re.IGNORECASE):
+        raise UsageError(f"a str is a scenario's text; for the file, pass Path({scenario!r})")
+    return Source("<scenario>", scenario.replace("\r\n", "\n"))
+
+
+def signals_as_used(module: Module) -> dict[str, Signal]:
+    read = {each.detail for each in module.instructions() if each.op in _READS}
+    written = {each.detail for each in module.instructions() if each.op in _WRITES}
+    directions = dict.fromkeys(read, Direction.INPUT) | dict.fromkeys(written, Direction.OUTPUT)
+    directions |= dict.fromkeys(read & written, Direction.PIN)
+    names = sorted(directions, key=_in_natural_order)
+    return {name: replace(module.signals[name], direction=directions[name]) for name in names}
+
+
+def _in_natural_order(name: str) -> str:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name)
 
 
 def _engine(program: Program, name: str, target: str | None, pins: StrPath | None) -> Engine:

@@ -6,50 +6,32 @@ Engines count time from their own start; the bench's time goes on through a powe
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from polyc.backends.faults import Fault
 from polyc.device.soft_pins import OUTPUT_SUFFIX, pin_state
 from polyc.ir import Direction, Signal
 from polyc.sim.i2c import Bus
 from polyc.sim.parts.part import Part
+from polyc.sim.result import Change, Result
 from polyc.sim.scenario import format_time
-from polyc.support.diagnostics import Diagnostic
+from polyc.sim.variables import Reading
+from polyc.support.diagnostics import Diagnostic, suggest
+from polyc.support.errors import UsageError
 from polyc.support.source import Position
 
 ERASED = 0xFF
 _WARNINGS_PER_PLACE = 20
 
 
-class Change(NamedTuple):
-    time: int
-    """In microseconds."""
-    signal: str
-    value: int
-
-    def __str__(self) -> str:
-        return f"{self.time}us {self.signal}={self.value}"
-
-
-@dataclass
-class Result:
-    console: bytes = b""
-    trace: list[Change] = field(default_factory=list)
-    """The changes of the outputs."""
-    stimuli: list[Change] = field(default_factory=list)
-    """The changes of the inputs."""
-    failures: list[Diagnostic] = field(default_factory=list)
-    """The expectations that were not met."""
-    warnings: list[Diagnostic] = field(default_factory=list)
-    fault: Diagnostic | None = None
-    time: int = 0
-    """When the run ended, in microseconds."""
-    was_interrupted: bool = False
-    eeprom: bytes = b""
-    eeprom_writes: int = 0
-    """How many bytes were programmed, which is what wears an EEPROM."""
+def out_of_range(signal: Signal, value: int) -> str | None:
+    """What is wrong with the value. A signed signal also takes its bits as an unsigned number."""
+    lowest = -(1 << signal.bits - 1) if signal.is_signed else 0
+    if lowest <= value < 1 << signal.bits:
+        return None
+    return f"{signal.name} goes from {lowest} to {lowest + (1 << signal.bits) - 1}, not {value}"
 
 
 class Board(Protocol):
@@ -65,7 +47,7 @@ class Bench:
         self,
         signals: Mapping[str, Signal],
         eeprom: bytes,
-        on_console: Callable[[bytes], None] | None = None,
+        on_console: Callable[[bytes], object] | None = None,
     ) -> None:
         self.signals = signals
         self.inputs = {n: s.rest for n, s in signals.items() if s.direction is not Direction.OUTPUT}
@@ -81,19 +63,49 @@ class Bench:
         self.epoch = 0
         """When the board last started."""
         self.board: Board | None = None
+        self.unsent = b""
+        self.read_variables: Callable[[], dict[str, Reading]] = dict
         self._on_console = on_console
         self._warning_counts: dict[tuple[Position | None, str], int] = {}
+
+    @property
+    def variables(self) -> dict[str, Reading]:
+        """As they are now. There are none unless the run watches them."""
+        return self.read_variables()
+
+    @property
+    def displays(self) -> dict[str, str]:
+        """The text on each part that has a display, with a newline between rows."""
+        shown = ((name, part.shows()) for name, part in self.parts.items())
+        return {name: text for name, text in shown if text is not None}
 
     # Towards the board
 
     def set_inputs(self, values: Mapping[str, int]) -> None:
         """The inputs change together."""
-        numbers = {name: self.signals[name].number(value) for name, value in values.items()}
+        numbers = {name: self._checked_input(name, value) for name, value in values.items()}
         changed = {name: value for name, value in numbers.items() if self.inputs[name] != value}
         self.inputs.update(changed)
         self.result.stimuli += (Change(self.now, *pair) for pair in changed.items())
         if changed and self.board:
             self.board.set_inputs(changed)
+
+    def _checked_input(self, name: str, value: int) -> int:
+        if name not in self.inputs:
+            hint = suggest(name, self.inputs) or f"it has {', '.join(self.inputs) or 'none'}"
+            raise UsageError(f"the program has no input {name}; {hint}")
+        signal = self.signals[name]
+        try:
+            number = operator.index(value)
+        except TypeError:
+            raise UsageError(f"{name} takes a whole number, not {value!r}") from None
+        if problem := out_of_range(signal, number):
+            raise UsageError(problem)
+        return signal.number(number)
+
+    def send(self, data: bytes) -> None:
+        """To the console's input."""
+        self.unsent += data
 
     @property
     def needs_outputs_at_once(self) -> bool:

@@ -9,7 +9,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Protocol
 
-from polyc.sim.bench import Bench, Board, Result
+from polyc.sim.bench import Bench, Board
+from polyc.sim.result import Result
 from polyc.sim.scenario import Line
 from polyc.sim.script import plan_actions
 
@@ -38,14 +39,14 @@ def run_scenario(
 ) -> Result:
     """With no duration it lasts as long as the scenario, or with no lines either as the program."""
     run = _Run(bench, lines, duration, observers)
-    with _deferred_interrupt() as run.interrupted:
+    with deferred_interrupt() as run.interrupted:
         while True:
             run.play_until(bench.now)
             bench.board, bench.epoch = engine, bench.now
             engine.run(bench, run.clock)
             bench.board = None
             if not run.wants_power_cycle and not run.interrupted:
-                run.play_until(run.end or bench.now)
+                run.coast()
             if not run.wants_power_cycle or bench.result.fault:
                 break
             run.cycle_power()
@@ -55,6 +56,7 @@ def run_scenario(
         bytes(bench.eeprom),
         bench.now,
     )
+    result.outputs, result.variables = dict(bench.outputs), bench.variables
     result.was_interrupted = bool(run.interrupted)
     return result
 
@@ -68,8 +70,8 @@ class _Run:
         self.end = duration if duration is not None or not lines else lines[-1].time
         if lines and lines[-1].verb == "end" and duration is not None:
             self.end = min(duration, lines[-1].time)
-        self.turns = dict.fromkeys(observers, 0)
-        self.unsent = b""
+        self.observers = list(observers)
+        self.turns = [0] * len(self.observers)
         self.wants_power_cycle = False
         self.interrupted: list[int] = []
 
@@ -80,7 +82,7 @@ class _Run:
             self.bench.now = max(self.bench.now, line.time)
             if action:
                 action()
-            self.unsent += line.text if line.verb == "send" else b""
+            self.bench.send(line.text if line.verb == "send" else b"")
             self.wants_power_cycle = line.verb == "power-cycle"
         if not self.wants_power_cycle:
             self.bench.now = max(self.bench.now, time)
@@ -89,25 +91,34 @@ class _Run:
         bench = self.bench
         now = bench.epoch + engine_time
         self.play_until(now)
-        if self.unsent and bench.board:
-            bench.board.send(self.unsent)
-            self.unsent = b""
-        for observer, turn in self.turns.items():
+        for index, (observer, turn) in enumerate(zip(self.observers, self.turns, strict=True)):
             if turn <= now:
                 pause = observer(bench)
                 if pause is None:
                     self.end = now
-                self.turns[observer] = max(turn + (pause or 0), now + 1)
+                self.turns[index] = max(turn + round(pause or 0), now + 1)
+        if bench.unsent and bench.board:
+            bench.board.send(bench.unsent)
+        bench.unsent = b""
         if self.interrupted or self.wants_power_cycle or (self.end is not None and now >= self.end):
             return None
-        times = [now + _LONGEST_STRETCH, *self.turns.values()]
+        times = [now + _LONGEST_STRETCH, *self.turns]
         times += [self.actions[0].line.time] if self.actions else []
         times += [] if self.end is None else [self.end]
         return min(times) - bench.epoch
 
+    def coast(self) -> None:
+        """After a halt, the scenario and the observers go on to the end."""
+        bench = self.bench
+        time: int | None = bench.now - bench.epoch
+        while self.end and self.observers and not bench.result.fault and time is not None:
+            time = self.clock(time)
+        if not self.interrupted:
+            self.play_until(self.end or bench.now)
+
     def cycle_power(self) -> None:
         bench = self.bench
-        self.wants_power_cycle, self.unsent = False, b""
+        self.wants_power_cycle, bench.unsent = False, b""
         bench.rest_outputs(bench.now - bench.epoch, list(bench.driven))
         bench.i2c.stop()
         for part in bench.parts.values():
@@ -115,7 +126,7 @@ class _Run:
 
 
 @contextmanager
-def _deferred_interrupt() -> Iterator[list[int]]:
+def deferred_interrupt() -> Iterator[list[int]]:
     """An exception cannot pass through native code, so Ctrl-C is noted, and ends the run."""
     received: list[int] = []
     if threading.current_thread() is not threading.main_thread():

@@ -2,11 +2,15 @@
 
 import re
 from dataclasses import dataclass
+from datetime import timedelta
 from fractions import Fraction
 from typing import NamedTuple
 
 from polyc.support.diagnostics import CompileError, stray_character, suggest
+from polyc.support.errors import UsageError
 from polyc.support.source import Position, Source
+
+Time = str | timedelta
 
 _MICROSECONDS = {"us": 1, "ms": 10**3, "s": 10**6, "min": 60 * 10**6, "h": 3600 * 10**6}
 _LATEST = 10**17
@@ -43,6 +47,14 @@ def parse_time(text: str) -> int | None:
     match = _TIME.fullmatch(text)
     time = int(Fraction(match[1]) * _MICROSECONDS[match[2].lower()]) if match else None
     return time if time is not None and time <= _LATEST else None
+
+
+def microseconds(time: Time) -> int:
+    text = f"{time // timedelta(microseconds=1)}us" if isinstance(time, timedelta) else str(time)
+    micros = parse_time(text)
+    if micros is None:
+        raise UsageError(f"'{time}' is not a time; use us, ms, s, min or h, as in 10s")
+    return micros
 
 
 def format_time(time: int) -> str:

@@ -7,9 +7,10 @@ from functools import partial
 from typing import NamedTuple
 
 from polyc.ir import Signal
-from polyc.sim.bench import Bench
+from polyc.sim.bench import Bench, out_of_range
 from polyc.sim.parts.kinds import KINDS
 from polyc.sim.parts.part import Part
+from polyc.sim.result import Failure
 from polyc.sim.scenario import Assignment, Line, Word, format_time
 from polyc.support.diagnostics import CompileError, Diagnostic, suggest
 
@@ -27,8 +28,12 @@ def plan_actions(lines: list[Line], bench: Bench) -> list[Action]:
     return [Action(line, planner.plan(line)) for line in lines]
 
 
-def _with_plain_line_ends(data: bytes) -> bytes:
+def with_plain_line_ends(data: bytes) -> bytes:
     return re.sub(rb"\r\n?", b"\n", data)
+
+
+def trimmed(display: str) -> str:
+    return "\n".join(row.rstrip(" ") for row in display.split("\n")).rstrip("\n")
 
 
 class _Planner:
@@ -63,12 +68,8 @@ class _Planner:
 
     def signal(self, assignment: Assignment) -> Signal | None:
         signal = self.by_upper_case.get(assignment.signal.text.upper())
-        if signal:
-            lowest = -(1 << signal.bits - 1) if signal.is_signed else 0
-            if not lowest <= assignment.value < 1 << signal.bits:
-                highest = lowest + (1 << signal.bits) - 1
-                message = f"{signal.name} goes from {lowest} to {highest}, not {assignment.value}"
-                raise CompileError(assignment.signal.position, message)
+        if signal and (problem := out_of_range(signal, assignment.value)):
+            raise CompileError(assignment.signal.position, problem)
         return signal
 
     def inputs(self, assignments: tuple[Assignment, ...]) -> dict[str, int]:
@@ -94,35 +95,40 @@ class _Planner:
 
     # Expectations
 
-    def fail(self, line: Line, word: Word, problem: str) -> None:
-        message = f"at {format_time(line.time)} {problem}"
-        self.bench.result.failures.append(Diagnostic("error", word.position, message))
+    def fail(self, line: Line, word: Word, name: str, seen: int | str, wanted: int | str) -> None:
+        subject = "the console" if name == _CONSOLE else name
+        verb = "shows" if isinstance(seen, str) else "is"
+        message = f"{subject} {verb} {_quoted(seen)}, expected {_quoted(wanted)}"
+        failure = Failure(
+            "error",
+            word.position,
+            f"at {format_time(line.time)} {message}",
+            time=line.time,
+            subject=name,
+            expected=wanted,
+            seen=seen,
+        )
+        self.bench.result.failures.append(failure)
 
     def check_outputs(self, line: Line, wanted: list[tuple[Signal, Assignment]]) -> None:
         for signal, (word, value) in wanted:
             if (seen := self.bench.outputs[signal.name]) != signal.number(value):
-                self.fail(line, word, f"{signal.name} is {seen}, expected {value}")
+                self.fail(line, word, signal.name, seen, value)
 
     def check_console(self, line: Line) -> None:
         """The text must come after that of the previous such line."""
-        printed = _with_plain_line_ends(bytes(self.bench.console))[self.console_checked :]
-        wanted = _with_plain_line_ends(line.text)
+        printed = with_plain_line_ends(bytes(self.bench.console))[self.console_checked :]
+        wanted = with_plain_line_ends(line.text)
         if wanted in printed:
             self.console_checked += printed.index(wanted) + len(wanted)
         else:
-            seen, missed = (
-                _quoted(text.decode(errors="replace")) for text in (printed[-200:], wanted)
-            )
-            self.fail(line, line.words[0], f"the console shows {seen}, expected {missed}")
+            seen, missed = (text.decode(errors="replace") for text in (printed[-200:], wanted))
+            self.fail(line, line.words[0], _CONSOLE, seen, missed)
 
     def check_display(self, line: Line, part: Part) -> None:
-        def trimmed(text: str) -> str:
-            return "\n".join(row.rstrip(" ") for row in text.split("\n")).rstrip("\n")
-
         seen, wanted = trimmed(part.shows() or ""), trimmed(line.text.decode(errors="replace"))
         if seen != wanted:
-            word = line.words[0]
-            self.fail(line, word, f"{word.text} shows {_quoted(seen)}, expected {_quoted(wanted)}")
+            self.fail(line, line.words[0], line.words[0].text, seen, wanted)
 
     # Parts
 
@@ -159,5 +165,5 @@ class _Planner:
         return partial(part.set_key, keys[0].text if keys else None, is_down)
 
 
-def _quoted(text: str) -> str:
+def _quoted(text: int | str) -> str:
     return json.dumps(text, ensure_ascii=False)

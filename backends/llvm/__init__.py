@@ -16,6 +16,8 @@ class NativeCode:
     memory: bytes
     """What `memory` must hold at the start."""
     sites: list[Site]
+    addresses: dict[str, int]
+    """Of the globals that lie in `memory`."""
 
 
 def compile_llvm(module: Module) -> NativeCode:
@@ -39,4 +41,4 @@ def compile_llvm(module: Module) -> NativeCode:
         '!0 = !{!"branch_weights", i32 1, i32 10000}',
         Path(__file__).with_name("world.ll").read_text(encoding="ascii"),
     ]
-    return NativeCode("\n\n".join(parts), storage.initial_memory(), sites)
+    return NativeCode("\n\n".join(parts), storage.initial_memory(), sites, storage.addresses)

@@ -8,6 +8,7 @@
 #define ADDRESSES 0x10000
 
 struct host host;
+uint8_t host_ram[ADDRESSES];
 static jmp_buf *finished;
 static uint32_t *sampled;
 
@@ -25,9 +26,9 @@ void run(struct world *world, const struct machine *machine)
     jmp_buf exit_point;
 
     finished = &exit_point;
-    host = (struct host){.world = world, .machine = machine, .ram = malloc(ADDRESSES)};
+    host = (struct host){.world = world, .machine = machine, .ram = host_ram};
     sampled = calloc(machine->signal_count + 1, sizeof *sampled);
-    if (!host.ram || !sampled)
+    if (!sampled)
         abort();
     if (!setjmp(exit_point)) {
         if (!vm_image_is_good())
@@ -35,7 +36,6 @@ void run(struct world *world, const struct machine *machine)
         vm_fill_ram();
         vm_run();
     }
-    free(host.ram);
     free(sampled);
 }
 

@@ -42,6 +42,10 @@ struct machine {
     uint8_t is_ram[0x10000];
 };
 
+/* The simulator reads the program's variables here. */
+__attribute__((visibility("default")))
+extern uint8_t host_ram[0x10000];
+
 /* Returns when the program halts or faults, or the simulator stops it. */
 __attribute__((visibility("default")))
 void run(struct world *world, const struct machine *machine);

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from polyc import ir
 from polyc.frontends.c import typed
-from polyc.frontends.c.datatypes import Record, Signature
+from polyc.frontends.c.datatypes import Arithmetic, Array, Record, Signature
 from polyc.frontends.c.host import HostArray
 from polyc.frontends.c.linker import Linker
 from polyc.frontends.c.typed import Storage, Symbol
@@ -85,6 +85,8 @@ class Emitter:
             name = self.module.add_global(self._hint(symbol), size, space=space).symbol
             self._names[symbol] = name
             self._unfilled.append((symbol, self.module.globals[name]))
+            if not is_constant:
+                self._watch(symbol, ir.Address(name))
         return ir.Address(self._names[symbol])
 
     def address(self, node: typed.SymbolAddress) -> ir.Address | ir.Const:
@@ -130,6 +132,14 @@ class Emitter:
                 builder.ret(None if shape.result is ir.VOID else result)
             builder.block = invalid
             builder.fault("call through a pointer that is not to a function of this type")
+
+    def _watch(self, symbol: Symbol, address: ir.Address) -> None:
+        element = symbol.type
+        while isinstance(element, Array):
+            element = element.element
+        if isinstance(element, Arithmetic):
+            cells = tuple(map(address.plus, range(0, symbol.type.size, element.size)))
+            self.module.watches.append(ir.Watch(symbol.name, element.ir, cells, element.is_signed))
 
     def _number(self, function: Symbol, position: Position) -> ir.Const:
         if self.linker.is_library:

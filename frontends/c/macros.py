@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from pathlib import PurePath
 
 from polyc.frontends.c.lexer import Lexeme, lexemes, spell
 from polyc.frontends.c.text import Text
@@ -195,7 +196,8 @@ def _arguments(use: Lexeme, macro: Macro, unread: _Input) -> tuple[dict[str, lis
 def _place_macro(item: Lexeme) -> Lexeme:
     if item.text == "__LINE__":
         return item.like("NUMBER", str(item.position.line))
-    return item.like("STRING", f'"{_escaped(item.position.file)}"')
+    # Without its folder, so that a build is the same wherever it is made.
+    return item.like("STRING", f'"{_escaped(PurePath(item.position.file).name)}"')
 
 
 def _escaped(text: str) -> str:

@@ -7,6 +7,7 @@ import re
 
 from polyc.frontends import Options
 from polyc.frontends.c.text import Text
+from polyc.frontends.ic.algebra import nodes_of
 from polyc.frontends.ic.aliases import resolve_aliases
 from polyc.frontends.ic.elaborate import Elaborator
 from polyc.frontends.ic.events import Events
@@ -16,6 +17,7 @@ from polyc.frontends.ic.parser import parse
 from polyc.frontends.ic.schedule import Schedule
 from polyc.frontends.ic.simplify import simplify
 from polyc.frontends.ic.values import Values
+from polyc.frontends.ic.watching import named_values, watches
 from polyc.ir import Module
 from polyc.support.source import Source
 
@@ -41,6 +43,8 @@ def lower(sources: list[Source], options: Options) -> Module:
     for signal in shared.signals():
         module.add_signal(signal)
 
+    named = named_values(shared, aliases) if options.is_watched else {}
+    network.watched = {node for value in named.values() for node in nodes_of(value)}
     simplify(network)
     main_loop = MainLoop(module, network, values, Events(module, Schedule(network), values))
     if c_code:
@@ -48,6 +52,7 @@ def lower(sources: list[Source], options: Options) -> Module:
         c_code.finish()
     else:
         main_loop.generate(None, None)
+    module.watches[:0] = watches(named, network, values)
     return module
 
 

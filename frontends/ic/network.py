@@ -178,6 +178,8 @@ class Network:
     """In the order of the source."""
     outputs: list[Output] = field(default_factory=list)
     read_by_c: set[Node] = field(default_factory=set)
+    watched: set[Node] = field(default_factory=set)
+    """These are not merged into their readers."""
 
     def gates(self) -> list[Gate]:
         return [node for node in self.nodes if isinstance(node, Gate)]

@@ -145,7 +145,7 @@ def _merge_gates(network: Network) -> None:
     values += [output.value for output in network.outputs]
     uses = Counter(node for value in values for node in nodes_of(value))
     kept = {node for value in values if not is_pure(value) for node in nodes_of(value)}
-    kept |= network.read_by_c
+    kept |= network.read_by_c | network.watched
     candidates = {
         gate: None
         for gate in network.gates()

@@ -17,7 +17,7 @@ from polyc.frontends.innobasic.datatypes import (
 )
 from polyc.frontends.innobasic.expressions import Context
 from polyc.frontends.innobasic.symbols import Layout, Place
-from polyc.ir import ADDRESS, I8, I16, VOID, Const, Space, Value
+from polyc.ir import ADDRESS, I8, I16, VOID, Address, Const, Space, Value, Watch
 from polyc.support.diagnostics import CompileError
 
 MAX_ELEMENTS = 100
@@ -33,6 +33,14 @@ def declare_global(context: Context, declaration: syntax.Declaration) -> None:
     layout, name = _layout(context, declaration), declaration.name
     address = context.unit.module.add_global(f"dim.{name.text}", layout.size, space=layout.space)
     context.unit.globals.declare(symbols.Variable(name, layout, address))
+    context.unit.module.watches.append(_watch(name.text, layout, address))
+
+
+def _watch(name: str, layout: Layout, address: Address) -> Watch:
+    is_text = layout.type is STRING
+    type = I8 if is_text else layout.type.ir
+    cells = tuple(map(address.plus, range(0, layout.size, type.size)))
+    return Watch(name, type, cells, layout.type.is_signed, is_text=is_text)
 
 
 def declare_local(context: Context, declaration: syntax.Declaration) -> symbols.Variable:

@@ -42,6 +42,7 @@ class Keypad:
         self._name = "KEYPAD" if ordinal == 1 else f"KEYPAD{ordinal}"
         self._rows = [self._signal(f"ROW{number}") for number in range(1, _SIDE + 1)]
         self._columns = [self._signal(f"COL{number}") for number in range(1, _SIDE + 1)]
+        module.parts.append(f"keypad {self._name} as {self._name}")
         variable = partial(global_variable, module)
         self._key = variable("keypad.key", I8)
         self._is_unread = variable("keypad.is_unread", I1)

@@ -30,6 +30,9 @@ def _send_command(context: Context, pin: Expression, command: Expression) -> Val
     for first in _FIRST_PINS if typed.number is None else [typed.number]:
         reach = range(first, first + _PINS_USED)
         context.unit.pins.let_reach([pins.READ, pins.WRITE, pins.DRIVE], reach)
+    part = f"lcd P{typed.number} as lcd@P{typed.number}"
+    if typed.number is not None and part not in context.unit.module.parts:
+        context.unit.module.parts.append(part)
     first_pin = builder.resize(number, I8)
     builder.call("basic_lcd_command", [first_pin, context.converted(command, BYTE)])
     return first_pin

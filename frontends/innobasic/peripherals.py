@@ -48,6 +48,7 @@ class Peripherals:
                 message = "displays whose IDs differ by 16 would share one I2C address"
                 raise CompileError(node.id.position, message)
             device = self._displays[node.name.key] = Display(unit.module, id)
+            unit.module.parts.append(f"i2c-lcd {bus_address(id):#x} as lcd@{id}")
         else:
             device = self._keypads[node.name.key] = Keypad(unit.module, len(self._keypads) + 1)
             unit.needs_polling = True

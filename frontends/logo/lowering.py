@@ -15,17 +15,22 @@ def lower_program(program: Program, options: Options) -> Module:
     if program.on_white_button:
         _serve_button(context, code, program.on_startup, program.on_white_button)
     else:
-        _power_up(context, code, program.on_startup)
+        power_up(context, code, program.on_startup)
     code.ret()
+    write_all_that_is_called(context)
+    context.module.watches = context.globals.watches(program.globals)
+    return context.module
+
+
+def write_all_that_is_called(context: Context) -> None:
     if context.survey.whens:
         _write_when_poll(context)
     while context.unwritten:
         procedure, mode, function = context.unwritten.pop()
         Commands(context, function, mode).procedure(procedure)
-    return context.module
 
 
-def _power_up(context: Context, code: Builder, on_startup: Procedure | None) -> None:
+def power_up(context: Context, code: Builder, on_startup: Procedure | None) -> None:
     if isinstance(context.registers, PicRegisters) and context.accesses:
         context.registers.power_up(code)
     if on_startup:
@@ -47,7 +52,7 @@ def _serve_button(
     with code.when(code.invert(code.get(has_started))):
         code.set(has_started, 1)
         scheduler.start_button(code)
-        _power_up(context, code, on_startup)
+        power_up(context, code, on_startup)
     with code.loop():
         with code.loop() as waiting:
             code.jump_if(scheduler.button_pressed(code), waiting.after)

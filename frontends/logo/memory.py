@@ -9,7 +9,7 @@ from polyc.frontends.logo.routines import require
 from polyc.frontends.logo.survey import Survey
 from polyc.frontends.logo.tree import Cell, Node, Program, Text
 from polyc.frontends.logo.vocabulary import FIRST_POINTER
-from polyc.ir import I16, Builder, Const, Module, Op, Value, Variable, global_variable
+from polyc.ir import I16, Builder, Const, Module, Op, Value, Variable, Watch, global_variable
 from polyc.support.diagnostics import CompileError
 
 _FEWEST_SLOTS = 32
@@ -44,6 +44,12 @@ class Globals:
         if cell not in self._variables:
             self._variables[cell] = global_variable(self._module, f"global.{cell.name}", I16)
         return self._variables[cell]
+
+    def watches(self, cells: list[Cell]) -> list[Watch]:
+        used = (cell for cell in cells if cell in self._variables)
+        return [
+            Watch(cell.name, I16, (self._variables[cell].address,), is_signed=True) for cell in used
+        ]
 
     def address(self, code: Builder, node: Node, pointer: Value) -> Value:
         """Where the pointer, which is the value of `node`, points to."""

@@ -98,6 +98,7 @@ class _Assembler:
             runs=self.data.runs,
             pointers=self.data.pointers(),
             labels=self.symbols.label_addresses(),
+            names=self.symbols.ordinary_labels(),
             start=self.start.address,
             stack_size=stack_size,
             task_limit=task_limit,

@@ -34,7 +34,7 @@ class _Lowering:
         self.module = module = Module()
         self.builder = builder = Builder(module.add_function(ENTRY, []))
         self.machine = Machine(builder)
-        memory = Memory(module, builder, findings)
+        self.memory = memory = Memory(module, builder, findings)
         self.operands = Operands(self.machine, memory)
         self.arithmetic = Arithmetic(self.machine, self.operands)
         self.blocks = {at: builder.new_block(f"at{at:o}") for at in sorted(findings.roles)}
@@ -66,6 +66,7 @@ class _Lowering:
                 builder.jump(self.code_at(follower))
         builder.position = None
         self.executive.finish()
+        self.module.watches += self.memory.watches()
         return self.module
 
     def code_at(self, address: int) -> Block:

@@ -5,6 +5,8 @@ is only used by name is a global of its own, or a constant. The rest is kept in 
 if nothing writes to them. An address is checked unless the analysis shows it to be good.
 """
 
+from bisect import bisect_right
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,7 +15,19 @@ from polyc.frontends.mcl.facts import numbers
 from polyc.frontends.mcl.findings import Access, Findings, Role
 from polyc.frontends.mcl.program import SP, STACK_TOP, Mode, Operand, Run
 from polyc.frontends.mcl.reach import Reach
-from polyc.ir import ADDRESS, I1, Address, Builder, Const, Module, Op, Space, Value, integer_type
+from polyc.ir import (
+    ADDRESS,
+    I1,
+    Address,
+    Builder,
+    Const,
+    Module,
+    Op,
+    Space,
+    Value,
+    Watch,
+    integer_type,
+)
 from polyc.support.diagnostics import CompileError
 
 _WORTH_A_SEGMENT = 16
@@ -95,6 +109,27 @@ class Memory:
         found = self._locate(operand, address, segments, is_checked=reach.may_fail)
         return Place(found, is_in_stack=not (reach.words or reach.runs))
 
+    def watches(self) -> Iterator[Watch]:
+        """A variable is the data from one label to the next, if the program writes to it."""
+        starts = sorted(self._program.names.values())
+        for name, start in self._program.names.items():
+            run, following = self._program.run_at(start), bisect_right(starts, start)
+            end = min([run.end, *starts[following : following + 1]]) if run else start
+            if any(at & ~1 in self._written for at in range(start, end)):
+                size = 1 if (start | end) & 1 else 2
+                cells = tuple(self._cell(at, size) for at in range(start, end, size))
+                yield Watch(name, integer_type(size), cells, is_signed=size == 2)
+
+    def _cell(self, address: int, size: int) -> Address | Const:
+        home = self._homes.get(address & ~1) if address & ~1 in self._written else None
+        if home and isinstance(home.origin, Address):
+            return home.origin.plus(address)
+        return self._first_value(address, size)
+
+    def _first_value(self, address: int, size: int) -> Const:
+        number = int.from_bytes(self._program.image[address : address + size], "little")
+        return Const(integer_type(size), number)
+
     def _note(self, operand: Operand, access: Access, reach: Reach) -> None:
         exact = numbers(access.addresses)
         if access.is_write and exact and all(map(self._program.is_in_code, exact)):
@@ -135,8 +170,7 @@ class Memory:
     def _fixed(self, address: int, access: Access) -> Place:
         word = address & ~1
         if word not in self._written:
-            number = int.from_bytes(self._program.image[address : address + access.size], "little")
-            return Place(constant=Const(integer_type(access.size), number))
+            return Place(constant=self._first_value(address, access.size))
         if word not in self._homes:
             self._add_segment(word, word + 2, Space.RAM)
         return Place(self._builder.offset(self._homes[word].origin, address))

@@ -107,6 +107,8 @@ class Program:
     pointers: dict[int, Word]
     """The words of data that were worked out from labels."""
     labels: set[int]
+    names: dict[str, int]
+    """The address of each label that is not local."""
     start: int
     stack_size: int
     task_limit: int

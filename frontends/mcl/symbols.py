@@ -62,6 +62,9 @@ class Symbols:
     def label_addresses(self) -> set[int]:
         return {self._values[key].number for key in self.labels}
 
+    def ordinary_labels(self) -> dict[str, int]:
+        return {key: self._values[key].number for key in self.labels if not key[0].isdigit()}
+
     def start_local_block(self) -> None:
         self._local_block += 1
 

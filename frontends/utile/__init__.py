@@ -17,15 +17,19 @@ from polyc.support.source import Source
 
 def lower(sources: list[Source], options: Options) -> Module:
     (source,) = sources
-    program = _imported(source, options.warnings) or parser.parse(source, options.warnings)
+    program = read(source, options.warnings)
     warn_of_mistakes(program, options.warnings)
-    return lower_program(program)
+    return lower_program(program, options.is_watched)
 
 
 def expand(sources: list[Source], options: Options) -> str:
     (source,) = sources
     program = _imported(source, options.warnings)
     return format_program(program) if program else source.text
+
+
+def read(source: Source, warnings: Warnings) -> Program:
+    return _imported(source, warnings) or parser.parse(source, warnings)
 
 
 def _imported(source: Source, warnings: Warnings) -> Program | None:

@@ -4,23 +4,23 @@ The original scans without pause. A scan that changes nothing which a scan reads
 by ones just like it, so leaving those out cannot be seen.
 """
 
-from polyc.frontends.utile.network import build_network
+from polyc.frontends.utile.network import VARIABLES, build_network
 from polyc.frontends.utile.pins import Pins
 from polyc.frontends.utile.program import Program
 from polyc.frontends.utile.scan import SCAN, write_scan
 from polyc.frontends.utile.state import State
 from polyc.frontends.utile.timing import Timing
 from polyc.frontends.utile.words import Action
-from polyc.ir import ENTRY, I8, Builder, Module, Op
+from polyc.ir import ENTRY, I1, I8, Builder, Module, Op, Watch
 
 _BAUD = 19200
 _BREAK_KEY = ord("/")
 
 
-def lower_program(program: Program) -> Module:
+def lower_program(program: Program, is_watched: bool = False) -> Module:
     module = Module(baud=_BAUD)
     code = Builder(module.add_function(ENTRY, []))
-    network, state = build_network(program), State(module)
+    network, state = build_network(program, is_watched), State(module)
     pins, timing = Pins(state, network), Timing(state, program, network)
     write_scan(state, network, pins, timing)
     pins.power_up(code)
@@ -34,6 +34,8 @@ def lower_program(program: Program) -> Module:
         if timing.is_needed:
             timing.poll(code, has_new_input)
     code.ret()
+    kept = (bit for bit in VARIABLES if bit in network.updates)
+    module.watches = [Watch(bit, I1, (state.variable(bit).address,)) for bit in kept]
     return module
 
 

@@ -13,6 +13,8 @@ from polyc.frontends.utile.words import INPUT_COUNT, STACK_DEPTH, Action, Word, 
 OUTPUTS = [bit_name("Y", number) for number in range(8)]
 _STACK = [bit_name("stack", depth) for depth in range(STACK_DEPTH)]
 _FLIP_FLOPS = range(16)
+VARIABLES = [bit_name(bank, number) for bank in ("U", "V", "Q", "TQ") for number in range(16)]
+"""All the bits in which a program can remember something."""
 
 
 @dataclass
@@ -26,13 +28,15 @@ class Network:
     """The bits that any of those values depends on."""
 
 
-def build_network(program: Program) -> Network:
-    machine = _Machine(program)
+def build_network(program: Program, is_watched: bool = False) -> Network:
+    machine = Machine(program)
     for step in program.steps:
         machine.run(step.word)
     changes = machine.end()
     updates: dict[str, Wire] = {}
     needed = list(OUTPUTS)
+    if is_watched:
+        needed += (bit for bit in VARIABLES if machine.read(bit) != machine.logic.bit(bit))
     for name in needed:
         if name in changes and name not in updates:
             updates[name] = changes[name]
@@ -42,7 +46,7 @@ def build_network(program: Program) -> Network:
     return Network(updates, frozenset(bit for wire in updates.values() for bit in wire.gate.reads))
 
 
-class _Machine:
+class Machine:
     def __init__(self, program: Program) -> None:
         self.program = program
         self.logic = Logic()

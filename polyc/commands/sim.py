@@ -3,16 +3,18 @@
 import sys
 from contextlib import ExitStack
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from polyc.building import Build, build
 from polyc.commands.common import (
     Defines,
-    Files,
     Includes,
     Lang,
+    OptionalFiles,
     Parameters,
     Pins,
     Target,
@@ -20,7 +22,8 @@ from polyc.commands.common import (
     compiled,
     show,
 )
-from polyc.device.boards import BOARDS, HOST_MEMORY
+from polyc.commands.pictures import Pictures, Plot, PlotFrom, Signals, Vcd
+from polyc.device.boards import ATMEGA328, BOARDS, HOST_MEMORY, Board, find_board
 from polyc.support.errors import UsageError
 from polyc.support.files import write_output
 
@@ -34,7 +37,7 @@ class Engine(StrEnum):
 
 
 def sim(
-    files: Files,
+    files: OptionalFiles = None,
     scenario: Annotated[
         Path | None,
         typer.Option("--scenario", metavar="S.scn", help="Inputs over time, and what to expect."),
@@ -45,11 +48,24 @@ def sim(
     trace: Annotated[
         Path | None, typer.Option("--trace", metavar="T.txt", help="Write the outputs' changes.")
     ] = None,
+    vcd: Vcd = None,
+    plot: Plot = None,
+    signals: Signals = None,
+    plot_from: PlotFrom = None,
+    live: Annotated[bool, typer.Option("--live", help="Steer it from a terminal panel.")] = False,
+    paused: Annotated[bool, typer.Option("--paused", help="As --live, but start paused.")] = False,
     engine: Annotated[Engine, typer.Option("--engine", help="What runs it.")] = Engine.NATIVE,
     target: Target = None,
     pins: Pins = None,
     eeprom: Annotated[
         Path | None, typer.Option("--eeprom", metavar="FILE", help="Keep the EEPROM in this file.")
+    ] = None,
+    pty: Annotated[
+        bool, typer.Option("--pty", help="Offer the simulated board as a serial port.")
+    ] = False,
+    bootloader: Annotated[
+        str | None,
+        typer.Option("--bootloader", metavar="NAME", help="For --pty: optiboot [default] or old."),
     ] = None,
     lang: Lang = None,
     includes: Includes = None,
@@ -58,33 +74,85 @@ def sim(
 ) -> None:
     """Run a program. With neither --scenario nor --for, it runs in real time until Ctrl-C."""
     from polyc.sim.terminal import interactive
-    from polyc.simulating import simulate
+    from polyc.simulating import Interrupted, simulate
 
+    if pty:
+        if engine is not Engine.CHIP:
+            raise UsageError("--pty offers a whole board, so it needs --engine chip")
+        if scenario or vcd or plot or signals or plot_from or live or paused:
+            raise UsageError("with --pty there is no scenario, picture or panel")
+        board, built = find_board(target or ATMEGA328.name), None
+        check_outputs([trace, eeprom], [pins])
+        if files:
+            with compiled(files, lang, includes, defines, parameters, board.name) as program:
+                check_outputs([trace, eeprom], program.files)
+                built = build(program, board.name, pins)
+        _offer(board, built, bootloader, duration, trace, eeprom)
+        return
+    if bootloader or not files:
+        raise UsageError(
+            "--bootloader goes with --pty" if bootloader else "no source file is named"
+        )
     chip = target if engine is Engine.CHIP else None
     with ExitStack() as stack:
         program = stack.enter_context(compiled(files, lang, includes, defines, parameters, chip))
-        check_outputs([trace, eeprom], [*program.files, scenario, pins])
-        is_interactive = scenario is None and duration is None
-        result = simulate(
-            program,
-            scenario,
-            duration=duration,
-            engine=engine,
-            target=target,
-            pins=pins,
-            eeprom=_read_eeprom(eeprom),
-            on_console=_print_at_once,
-            observers=[stack.enter_context(interactive())] if is_interactive else [],
+        check_outputs([trace, eeprom, vcd, plot], [*program.files, scenario, pins])
+        pictures, title = Pictures(vcd, plot, signals, plot_from), files[0].name
+        if vcd or plot or signals or plot_from:
+            pictures.check(program.module_for(find_board(chip) if chip else None))
+        run = partial(
+            simulate, engine=engine, target=target, pins=pins, eeprom=_read_eeprom(eeprom)
         )
+        is_interactive = scenario is None and duration is None
+        if live or paused:
+            from polyc.commands.live import require_terminal, show_panel, start_session
+
+            require_terminal()
+            watch = engine is not Engine.CHIP
+            session = start_session(run, program, scenario, duration, watch=watch, is_paused=paused)
+            result = show_panel(session, title)
+        else:
+            observers = [stack.enter_context(interactive())] if is_interactive else []
+            try:
+                result = run(
+                    program,
+                    scenario,
+                    duration=duration,
+                    on_console=_print_at_once,
+                    observers=observers,
+                )
+            except Interrupted as interruption:
+                result = interruption.result
     if trace:
         write_output(trace, "".join(f"{change}\n" for change in result.trace).encode())
     if eeprom:
         write_output(eeprom, result.eeprom)
     show([*result.warnings, *filter(None, [result.fault]), *result.failures])
+    pictures.write(result, title)
     if result.fault or result.failures:
         raise typer.Exit(FAULT if result.fault else FAILED_EXPECTATION)
     if result.was_interrupted and not is_interactive:
         raise typer.Exit(INTERRUPTED)
+
+
+def _offer(
+    board: Board,
+    built: Build | None,
+    bootloader: str | None,
+    duration: str | None,
+    trace: Path | None,
+    eeprom: Path | None,
+) -> None:
+    from polyc.offering import offer
+    from polyc.sim.boards import simulated_board
+
+    kept = _read_eeprom(eeprom)
+    simulated = simulated_board(board, built.hex() if built else None, bootloader, kept)
+    offer(simulated, duration, keeps_trace=trace is not None)
+    if trace:
+        write_output(trace, "".join(f"{change}\n" for change in simulated.trace).encode())
+    if eeprom:
+        write_output(eeprom, bytes(simulated.eeprom) + kept[len(simulated.eeprom) :])
 
 
 def _print_at_once(data: bytes) -> None:

@@ -6,14 +6,17 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
+from functools import partial
 from itertools import islice
 
+from polyc.backends.data import globals_in, in_sequence
 from polyc.backends.faults import Fault
 from polyc.backends.world import CONSOLE_CHANNEL, QUEUE_LENGTH, Callback, Event, Request, World
 from polyc.device.soft_pins import INPUT_SUFFIX
-from polyc.ir import I32, Module
+from polyc.ir import I32, Module, Space
 from polyc.sim.bench import Bench
 from polyc.sim.run import Clock
+from polyc.sim.variables import read_variables
 from polyc.support.source import Position
 
 _BITS_PER_BYTE = 10
@@ -24,6 +27,7 @@ class HostEngine(ABC):
         self.module = module
         self.names = list(module.signals)
         self.numbers = {name: number for number, name in enumerate(self.names)}
+        self.in_eeprom, _ = in_sequence(globals_in(module, Space.EEPROM), 0)
 
     @abstractmethod
     def powered_up(self) -> AbstractContextManager[World]:
@@ -31,6 +35,10 @@ class HostEngine(ABC):
 
     @abstractmethod
     def execute(self) -> None: ...
+
+    @abstractmethod
+    def address_of(self, name: str) -> int:
+        """Where a global that is shared lies in this process, while the board has power."""
 
     @abstractmethod
     def describe(self, site: int) -> tuple[str, Position | None, str]:
@@ -50,12 +58,24 @@ class HostEngine(ABC):
         self.error: BaseException | None = None
         self.set_inputs(self.bench.inputs)
         self.world.has_news = False
+        self.has_started = False
+        self.bench.read_variables = partial(read_variables, self.module.watches, self.contents)
         self.catch_up()
         if not self.world.must_stop:
+            self.has_started = True
             self.execute()
+        self.bench.read_variables = self.bench.variables.copy  # The memory is about to go.
         if self.error:
             raise self.error
         self.empty_queue()
+
+    def contents(self, name: str) -> bytes:
+        variable = self.module.globals[name]
+        if variable.space is Space.EEPROM:
+            return bytes(self.bench.eeprom[self.in_eeprom[name] :])
+        if not self.has_started:
+            return variable.contents
+        return ctypes.string_at(self.address_of(name), variable.size)
 
     def set_inputs(self, values: Mapping[str, int]) -> None:
         for name, value in values.items():

@@ -54,6 +54,10 @@ class VmEngine(HostEngine):
         machine = machine_for(self.image, len(self.names))
         self.library.run(ctypes.byref(self.world), ctypes.byref(machine))
 
+    def address_of(self, name: str) -> int:
+        ram = ctypes.c_uint8.in_dll(self.library, "host_ram")
+        return ctypes.addressof(ram) + self.image.layout.addresses[name]
+
     def describe(self, site: int) -> tuple[str, Position | None, str]:
         origin = self.image.origin_of(site)
         return origin[1:] if origin else ("", None, "")

@@ -1,0 +1,69 @@
+"""The options of `polyc sim` that draw a run."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from polyc.support.errors import UsageError
+from polyc.support.files import write_output
+
+if TYPE_CHECKING:
+    from polyc.ir import Module
+    from polyc.sim.result import Result
+
+Vcd = Annotated[
+    Path | None,
+    typer.Option("--vcd", metavar="W.vcd", help="Write waves, as for GTKWave."),
+]
+Plot = Annotated[
+    Path | None, typer.Option("--plot", metavar="P.svg", help="Draw a timing diagram.")
+]
+Signals = Annotated[
+    list[str] | None,
+    typer.Option("--signals", metavar="A,B*", help="Only these in the waves and the diagram."),
+]
+PlotFrom = Annotated[
+    str | None, typer.Option("--plot-from", metavar="TIME", help="Where the diagram starts.")
+]
+
+
+@dataclass(frozen=True)
+class Pictures:
+    vcd: Path | None
+    plot: Path | None
+    signals: list[str] | None
+    start: str | None
+
+    @property
+    def patterns(self) -> list[str]:
+        return [pattern.strip() for each in self.signals or () for pattern in each.split(",")]
+
+    def check(self, module: Module) -> None:
+        """Before the run, which may be long."""
+        from polyc.sim.scenario import microseconds
+        from polyc.sim.waves import matching
+        from polyc.simulating import signals_as_used
+
+        if self.signals and not (self.vcd or self.plot):
+            raise UsageError("--signals needs --vcd or --plot")
+        if self.start and not self.plot:
+            raise UsageError("--plot-from needs --plot")
+        if self.plot and self.plot.suffix.lower() in (".png", ".jpg", ".jpeg", ".pdf", ".gif"):
+            raise UsageError(f"--plot writes SVG, so name the file {self.plot.with_suffix('.svg')}")
+        microseconds(self.start or "0s")
+        matching(list(signals_as_used(module)), self.patterns)
+
+    def write(self, result: Result, title: str) -> None:
+        if self.vcd:
+            from polyc.sim.vcd import to_vcd
+
+            write_output(self.vcd, to_vcd(result, signals=self.patterns).encode())
+        if self.plot:
+            from polyc.sim.plot import to_svg
+
+            svg = to_svg(result, title=title, signals=self.patterns, start=self.start or "0s")
+            write_output(self.plot, svg.encode())

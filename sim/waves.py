@@ -1,0 +1,70 @@
+"""A run's changes, sorted into one wave for each signal."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+
+from polyc.ir import Direction, Signal
+from polyc.sim.result import Change, Result
+from polyc.support.diagnostics import suggest
+from polyc.support.errors import UsageError
+
+Step = tuple[int, int]
+"""A time, and the value from then on."""
+
+
+@dataclass(frozen=True)
+class Wave:
+    signal: Signal
+    is_input: bool
+    steps: list[Step]
+    """In order of time. The first is the value before the run."""
+
+    def index_at(self, time: int) -> int:
+        return bisect_right(self.steps, time, key=lambda step: step[0]) - 1
+
+    def at(self, time: int) -> int:
+        return self.steps[self.index_at(time)][1]
+
+    def between(self, start: int, end: int) -> list[Step]:
+        """The value at `start`, and its changes up to `end`."""
+        later = self.steps[self.index_at(start) + 1 : self.index_at(end) + 1]
+        return [(start, self.at(start)), *later]
+
+
+def waves_of(result: Result, patterns: str | Iterable[str] = ()) -> list[Wave]:
+    """The inputs and then the outputs, or those that match patterns such as `QX0.*`, in turn."""
+    stimuli, trace = _by_signal(result.stimuli), _by_signal(result.trace)
+    inputs, outputs = [], []
+    for name, signal in result.signals.items():
+        # A pin that can work both ways is shown in the ways in which it did.
+        is_input = signal.direction is Direction.INPUT
+        is_input |= signal.direction is Direction.PIN and name in stimuli
+        if is_input:
+            inputs.append(Wave(signal, True, [(0, signal.rest), *stimuli.get(name, ())]))
+        if name in trace or not is_input:
+            outputs.append(Wave(signal, False, [(0, 0), *trace.get(name, ())]))
+    waves = inputs + outputs
+    patterns = [patterns] if isinstance(patterns, str) else list(patterns)
+    names = matching(list(result.signals), patterns)
+    return [each for name in names for each in waves if each.signal.name == name] or waves
+
+
+def matching(names: list[str], patterns: Iterable[str]) -> list[str]:
+    chosen: list[str] = []
+    for pattern in patterns:
+        found = [name for name in names if fnmatchcase(name.upper(), pattern.upper())]
+        if not found:
+            hint = suggest(pattern, names) or f"it uses {', '.join(names) or 'none'}"
+            raise UsageError(f"the program has no signal like '{pattern}'; {hint}")
+        chosen += found
+    return list(dict.fromkeys(chosen))
+
+
+def _by_signal(changes: Iterable[Change]) -> dict[str, list[Step]]:
+    steps = defaultdict(list)
+    for time, name, value in changes:
+        steps[name].append((time, value))
+    return dict(steps)
