@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
-from polyc.commands import build, check, dump, sim, targets
+from polyc.commands import build, check, dump, monitor, repl, sim, targets, test, upload
 from polyc.support.diagnostics import printable
-from polyc.support.errors import PolycError
+from polyc.support.errors import PolycError, UsageError
 
 app = typer.Typer(
     help="Compile and simulate PIC Logo, immediate C, uTile, Macro Control and innoBASIC.",
@@ -19,7 +19,10 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (build.build, sim.sim, check.check, dump.dump, targets.targets):
+for command in (
+    *(build.build, sim.sim, test.test, check.check, dump.dump),
+    *(upload.upload, monitor.monitor, repl.repl, targets.targets),
+):
     app.command()(command)
 
 
@@ -52,3 +55,7 @@ def main() -> None:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
+    except OSError as error:
+        print(printable(f"polyc: error: {error}"), file=sys.stderr)
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(UsageError.exit_status)

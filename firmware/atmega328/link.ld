@@ -3,6 +3,11 @@ SECTIONS
 {
     .text : {
         KEEP(*(.vectors))
+        *(.progmem.data*)
+        /* While an upload has the first page erased, the chip slides through it, and stops here.
+         * An erased word may skip the next, so there are two jumps to themselves. */
+        . = 0x80;
+        LONG(0xCFFFCFFF)
         *(.progmem*)
         . = ALIGN(2);
         KEEP(*(SORT(.init*)))

@@ -28,7 +28,9 @@ class Mode:
 
 
 class Context:
-    def __init__(self, program: Program, options: Options) -> None:
+    def __init__(
+        self, program: Program, options: Options, scheduler: type[Scheduler] = Scheduler
+    ) -> None:
         self.module = Module(baud=_FIRST_BAUD)
         for signal in SIGNALS:
             self.module.add_signal(signal)
@@ -40,7 +42,7 @@ class Context:
         self.strings = Strings(self.module, self.survey)
         # A real register can change at any time, and that ends no sleep.
         may_sleep = not options.has_pic_registers
-        self.scheduler = Scheduler(self.routines, self.survey, may_sleep=may_sleep)
+        self.scheduler = scheduler(self.routines, self.survey, may_sleep=may_sleep)
         self.accesses = {
             node: Access.of(node, self.possible) for node in self.survey.uses_of(*REGISTER_WORDS)
         }

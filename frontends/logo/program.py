@@ -1,6 +1,6 @@
 """Turns files into a Program: follows includes, declares every name, then parses the bodies."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from polyc.frontends import Options
@@ -9,6 +9,7 @@ from polyc.frontends.logo.reader import Declaration, Item, Run, read
 from polyc.frontends.logo.scope import Constant, Scope
 from polyc.frontends.logo.tree import Cell, Procedure, Program
 from polyc.support.diagnostics import CompileError
+from polyc.support.errors import UsageError
 from polyc.support.parsing import Token
 from polyc.support.source import Source, find_include
 
@@ -16,12 +17,20 @@ _BUILT_IN_FILE = "basic.inc"
 
 
 def parse_program(sources: list[Source], options: Options) -> Program:
+    scope, starts = resolve(declarations_of(sources, [sources[0].folder, *options.include_folders]))
+    if not starts:
+        hint = "say what should run with 'on-startup [...]'"
+        options.warnings.add(sources[0].at(1), "nothing starts this program", hint)
+    return Program(starts.get("on-startup"), starts.get("on-white-button"), list(scope.pointers))
+
+
+def resolve(declarations: Iterable[Declaration]) -> tuple[Scope, dict[str, Procedure]]:
+    """Every name, and the `on-` lists."""
     scope = Scope()
     starts: dict[str, Procedure] = {}
     constants: list[Constant] = []
     bodies: list[tuple[Procedure, Run]] = []
-    folders = [sources[0].folder, *options.include_folders]
-    for declaration in _declarations(sources, folders, set()):
+    for declaration in declarations:
         match declaration.keyword.type:
             case "GLOBAL":
                 scope.define_global(declaration.name)
@@ -37,10 +46,11 @@ def parse_program(sources: list[Source], options: Options) -> Program:
         constant_value(constant, scope)
     for procedure, body in bodies:
         parse_body(procedure, body, scope)
-    if not starts:
-        hint = "say what should run with 'on-startup [...]'"
-        options.warnings.add(sources[0].at(1), "nothing starts this program", hint)
-    return Program(starts.get("on-startup"), starts.get("on-white-button"), list(scope.pointers))
+    return scope, starts
+
+
+def declarations_of(sources: list[Source], folders: list[Path]) -> Iterator[Declaration]:
+    return _declarations(sources, folders, set())
 
 
 def _declarations(
@@ -63,7 +73,10 @@ def _declarations(
 def _included(token: Token, folders: list[Path]) -> list[Source]:
     name = token.value if token.type == "STRING" else token.text
     if path := find_include(name, folders):
-        return [Source.read(path)]
+        try:
+            return [Source.read(path)]
+        except UsageError as error:
+            raise CompileError(token.position, str(error)) from None
     if name.lower().replace("\\", "/").split("/")[-1] == _BUILT_IN_FILE:
         return []
     hint = "it is looked for beside this file, beside the program, and in each -I folder"

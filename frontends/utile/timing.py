@@ -10,7 +10,7 @@ from polyc.frontends.utile.program import Program
 from polyc.frontends.utile.state import State
 from polyc.ir import I16, I32, Builder, Op, Value, Variable
 
-_HALF_PERIODS_MS = {"CLKA": 200, "CLKB": 600, "CLKC": 1800}
+HALF_PERIODS_MS = {"CLKA": 200, "CLKB": 600, "CLKC": 1800}
 _LONGEST_STEP_MS = 30000
 """Within half the range of a 16-bit deadline."""
 _LONGEST_LAG_MS = 40
@@ -20,7 +20,7 @@ _LONGEST_LAG_MS = 40
 class Timing:
     def __init__(self, state: State, program: Program, network: Network) -> None:
         self._state = state
-        self._clocks = {name: ms for name, ms in _HALF_PERIODS_MS.items() if name in network.reads}
+        self._clocks = {name: ms for name, ms in HALF_PERIODS_MS.items() if name in network.reads}
         self._timers = {
             name[-1]: program.duration_ms(int(name[-1], 16))
             for name in sorted(network.updates)

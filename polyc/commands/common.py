@@ -14,6 +14,9 @@ from polyc.support.diagnostics import Diagnostic
 from polyc.support.errors import UsageError
 
 Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="The program's source files.")]
+OptionalFiles = Annotated[
+    list[Path] | None, typer.Argument(metavar="[FILE...]", help="The program's source files.")
+]
 Lang = Annotated[
     str | None,
     typer.Option(
@@ -31,6 +34,10 @@ Parameters = Annotated[
 ]
 Target = Annotated[
     str | None, typer.Option("-t", "--target", metavar="TARGET", help="See `polyc targets`.")
+]
+PortName = Annotated[
+    str | None,
+    typer.Option("--port", metavar="PORT", help="The serial port [default: the only USB one]"),
 ]
 Pins = Annotated[
     Path | None,

@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-enum happening { PORT, PWM, SENT, RECEIVED, STATUS, EEPROM_WRITTEN, CRASHED };
+enum happening { PORT, PWM, SENT, RECEIVED, STATUS, EEPROM_WRITTEN, CRASHED, FLASH_WRITTEN };
 enum i2c_step { I2C_START, I2C_STOP, I2C_WRITE, I2C_READ };
 
 #define PWM_OFF 256
@@ -31,5 +31,10 @@ void chip_set_pin(int port, int bit, int is_high);
 void chip_set_analog(int channel, int reading);
 /* One byte at a time: the next may follow once this one is RECEIVED. */
 void chip_send(int byte);
+int chip_baud(void);
+
+/* Only the AVR has these. The first makes every reset, from this one on, enter a bootloader. */
+void chip_boot(int address, int by_reset_pin);
+const uint8_t *chip_flash(void);
 
 #endif

@@ -25,6 +25,8 @@ class Happening(IntEnum):
     EEPROM_WRITTEN = 5
     """The address; then the byte."""
     CRASHED = 6
+    FLASH_WRITTEN = 7
+    """The address; then the word. Only the PIC tells of this."""
 
 
 class Event(NamedTuple):
@@ -54,10 +56,13 @@ _I2cCallback = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_int, ctypes.c_int)
 
 
 class Simulator:
-    def __init__(self, shim: ctypes.CDLL, program: bytes, cycles_per_micro: int) -> None:
-        """`program` is the hex file in whatever form the shim takes it."""
+    def __init__(
+        self, shim: ctypes.CDLL, flash: bytes, cycles_per_micro: int, preamble: bytes = b""
+    ) -> None:
+        """`preamble` is whatever the shim takes ahead of the flash's contents."""
         self.shim = shim
-        self.program = program
+        self.flash = flash
+        self.preamble = preamble
         self.cycles_per_micro = cycles_per_micro
         shim.chip_cycle.restype = ctypes.c_uint64
         shim.chip_run.argtypes = (ctypes.c_uint64, ctypes.c_int)
@@ -66,8 +71,8 @@ class Simulator:
     def power_up(self, bench: Bench) -> None:
         self.bench = bench
         self.i2c_callback = _I2cCallback(self.on_i2c)
-        eeprom = bytes(bench.eeprom)
-        self.shim.chip_open(self.program, len(self.program), eeprom, len(eeprom), self.i2c_callback)
+        program, eeprom = self.preamble + self.flash, bytes(bench.eeprom)
+        self.shim.chip_open(program, len(program), eeprom, len(eeprom), self.i2c_callback)
 
     def power_down(self) -> None:
         self.shim.chip_close()
@@ -94,6 +99,16 @@ class Simulator:
 
     def send(self, byte: int) -> None:
         self.shim.chip_send(byte)
+
+    def baud(self) -> int:
+        return int(self.shim.chip_baud())
+
+    def enter_bootloader(self, address: int, by_reset_pin: bool) -> None:
+        self.shim.chip_boot(address, by_reset_pin)
+
+    def read_flash(self, size: int) -> bytes:
+        self.shim.chip_flash.restype = ctypes.c_void_p
+        return ctypes.string_at(self.shim.chip_flash(), size)
 
     def on_i2c(self, step: int, byte: int) -> int:
         bus = self.bench.i2c

@@ -16,8 +16,10 @@ _SPEED_LEVEL = 2
 
 
 class NativeEngine(HostEngine):
-    def __init__(self, module: Module) -> None:
+    def __init__(self, module: Module, speed_level: int = _SPEED_LEVEL) -> None:
+        """At level 0 the code is slower, but is ready several times sooner."""
         super().__init__(module)
+        self.speed_level = speed_level
         self.code = compile_llvm(module)
 
     @contextmanager
@@ -32,11 +34,11 @@ class NativeEngine(HostEngine):
         llvm.initialize_native_target()
         llvm.initialize_native_asmprinter()
         target = llvm.Target.from_default_triple()
-        machine = target.create_target_machine(opt=_SPEED_LEVEL, jit=True)
+        machine = target.create_target_machine(opt=self.speed_level, jit=True)
         module = llvm.parse_assembly(self.code.text, context)
         module.triple, module.data_layout = machine.triple, str(machine.target_data)
         module.verify()
-        tuning = llvm.create_pipeline_tuning_options(_SPEED_LEVEL)
+        tuning = llvm.create_pipeline_tuning_options(self.speed_level)
         with llvm.create_pass_builder(machine, tuning) as builder:
             passes = builder.getModulePassManager()
             passes.run(module, builder)

@@ -22,6 +22,7 @@ enum {
     VM_PC = 2,
     DDRB = 0x24,
     PORTB = 0x25,
+    TIFR1 = 0x36,
     EECR = 0x3F,
     EEDR = 0x40,
     EEAR = 0x41,
@@ -30,8 +31,12 @@ enum {
     OCR1A = 0x88,
     TCCR2A = 0xB0,
     OCR2A = 0xB3,
-    TWCR = 0xBC
+    TWCR = 0xBC,
+    UCSR0A = 0xC0,
+    UBRR0 = 0xC4
 };
+#define U2X 0x02
+#define SPIN_CYCLES 5
 #define EEPE 0x02
 #define TWINT 0x80
 #define COMPARE_OUTPUT_A 0x80
@@ -41,7 +46,7 @@ static avr_uart_t *uart;
 static i2c_callback *i2c;
 static struct event events[MOST_EVENTS];
 static int event_count, must_return, stops_at_outputs, is_receiving;
-static uint8_t applied[PORT_COUNT];
+static uint8_t applied[PORT_COUNT], connected[PORT_COUNT];
 static uint32_t reported[PORT_COUNT];
 
 static void report(enum happening kind, uint32_t first, uint32_t second, int needs_answer)
@@ -162,7 +167,7 @@ void chip_open(const uint8_t *program, int size, const uint8_t *eeprom, int eepr
     for (int port = 0; port < PORT_COUNT; port++) {
         watch(DDRB + 3 * port, port_accessed, port);
         watch(PORTB + 3 * port, port_accessed, port);
-        applied[port] = reported[port] = 0;
+        applied[port] = connected[port] = reported[port] = 0;
     }
     i2c = callback;
     is_receiving = 0;
@@ -204,7 +209,7 @@ int chip_run(uint64_t until, int stop_at_outputs)
 
 void chip_set_pin(int port, int bit, int is_high)
 {
-    avr_ioport_external_t outside = {.name = 'B' + port, .mask = 0xFF};
+    avr_ioport_external_t outside = {.name = 'B' + port, .mask = connected[port] |= 1 << bit};
 
     applied[port] = (applied[port] & ~(1 << bit)) | is_high << bit;
     outside.value = applied[port];
@@ -225,3 +230,33 @@ void chip_send(int byte)
     avr_raise_irq(uart->io.irq + UART_IRQ_INPUT, byte);
     is_receiving = 1;
 }
+
+int chip_baud(void)
+{
+    return avr->frequency / (avr->data[UCSR0A] & U2X ? 8 : 16) / (word_at(UBRR0) + 1);
+}
+
+/* A bootloader's loop that is too short to count its turns can only be ended by an event. */
+HOOK(flag_polled)
+{
+    static avr_cycle_count_t last_cycle;
+    static uint32_t last_poll;
+    uint32_t poll = avr->pc << 8 | value;
+    avr_cycle_timer_slot_p next = avr->cycle_timers.timer;
+
+    if (avr->pc >= avr->reset_pc && poll == last_poll && avr->cycle - last_cycle <= SPIN_CYCLES &&
+        next && next->when > avr->cycle)
+        avr->cycle = next->when;
+    last_poll = poll;
+    last_cycle = avr->cycle;
+}
+
+void chip_boot(int address, int by_reset_pin)
+{
+    watch(UCSR0A, flag_polled, 0);
+    watch(TIFR1, flag_polled, 0);
+    avr->pc = avr->reset_pc = address;
+    avr_regbit_set(avr, by_reset_pin ? avr->reset_flags.extrf : avr->reset_flags.porf);
+}
+
+const uint8_t *chip_flash(void) { return avr->flash; }

@@ -11,8 +11,7 @@ from polyc.sim.engines.chip_simulator import Simulator
 from polyc.sim.engines.shared_library import load_library
 from polyc.support.errors import UsageError
 
-_GPSIM_LANDMARKS = ("idle", "awake", "running", "halted", "fault")
-_GPSIM_LANDMARKS += ("pwm_set", "pwm_off", "eeprom_written")
+_GPSIM_LANDMARKS = "idle awake running halted fault pwm_set pwm_off eeprom_written"
 """In the order of the shim's `enum landmark`."""
 
 
@@ -28,10 +27,10 @@ def _open_gpsim(board: Board, hex_text: str) -> Simulator:
     flags = [*_glib_flags(needs), "-lgpsim"]
     shim = load_library("gpsim", [Path(__file__).with_name("gpsim_shim.cc")], flags, needs, "c++")
     facts = json.loads(firmware_path(board).with_suffix(".json").read_text(encoding="ascii"))
-    places = [facts["landmarks"][f"at_{name}"] for name in _GPSIM_LANDMARKS]
+    places = [facts["landmarks"][f"at_{name}"] for name in _GPSIM_LANDMARKS.split()]
     processor = board.name.replace("pic", "p").encode()
-    program = struct.pack(f"=16s{len(places) + 1}H", processor, facts["vm_pc"], *places)
-    return Simulator(shim, program + flash_contents(hex_text), cycles_per_micro=5)
+    preamble = struct.pack(f"=16s{len(places) + 1}H", processor, facts["vm_pc"], *places)
+    return Simulator(shim, flash_contents(hex_text), cycles_per_micro=5, preamble=preamble)
 
 
 def _glib_flags(needs: str) -> list[str]:

@@ -1,0 +1,103 @@
+"""Talks to the Arduino bootloaders, in the part of the STK500 protocol that both of them know."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from polyc.device.boards import Board
+from polyc.device.flash import firmware_path, flash_contents
+from polyc.device.loader import ANSWER_SECONDS, fell_silent, in_pages
+from polyc.device.ports import BoardError, Port, read_for
+
+
+class _Kind(NamedTuple):
+    title: str
+    leaving_seconds: float
+
+
+_BY_BAUD = {
+    115200: _Kind("Optiboot", 0.3),
+    57600: _Kind("the old Nano bootloader", 1.5),  # It starts the program when it tires of waiting.
+}
+_ROUNDS = 2
+_WAKING_SECONDS = 0.15
+_BLINKING_SECONDS = 0.5
+"""A bootloader first blinks the LED. Meanwhile the UART holds two bytes, so one greeting."""
+
+_SYNC, _SIGNATURE, _ADDRESS, _WRITE, _READ, _LEAVE = (bytes([code]) for code in b"0uUdtQ")
+_END, _IN_SYNC, _OK = b" ", b"\x14", b"\x10"
+
+_SUITABLE = {"1e950f", "1e9514", "1e9516"}
+"""The ATmega328P, 328 and 328PB."""
+_OTHER_CHIPS = {
+    "1e9307": "ATmega8",
+    "1e9406": "ATmega168",
+    "1e940b": "ATmega168P",
+    "1e9703": "ATmega1280",
+}
+
+
+class ArduinoLoader:
+    page_size = 128
+
+    def __init__(self, port: Port, board: Board, baud: int | None = None) -> None:
+        """Resets the board and greets its bootloader."""
+        self._port, self._board = port, board
+        speeds = [baud] if baud else list(_BY_BAUD)
+        found = next(filter(self._answers_at, speeds * _ROUNDS), None)
+        if found is None:
+            raise BoardError(
+                f"no bootloader answers on {port.name}, at {' or '.join(map(str, speeds))} baud",
+                "is this the right port, and is the board a Nano or an Uno with an ATmega328?",
+                "take any wires off D0 and D1",
+                "if the board does not reset by itself, press its reset button as polyc starts",
+            )
+        title, self.leaving_seconds = _BY_BAUD.get(found, _Kind("the bootloader", 1.5))
+        self.title = f"{title} at {found} baud"
+        self._check_chip()
+
+    def _answers_at(self, baud: int) -> bool:
+        port = self._port
+        port.set_baud(baud)
+        port.reset_board()
+        read_for(port, _WAKING_SECONDS)
+        for greeting in range(2):
+            port.write(_SYNC + _END)
+            if port.read(2, _BLINKING_SECONDS) == _IN_SYNC + _OK:
+                # The answer may be to the first greeting, with another to come.
+                port.read(2, _WAKING_SECONDS * greeting)
+                return True
+        return False
+
+    def _check_chip(self) -> None:
+        signature = self._ask(_SIGNATURE, 3).hex()
+        if signature not in _SUITABLE:
+            chip = _OTHER_CHIPS.get(signature)
+            found = f"an {chip}" if chip else f"a chip with the signature {signature}"
+            raise BoardError(
+                f"the board on {self._port.name} has {found}, not an ATmega328",
+                "nothing was written; the chip's name is printed on it",
+            )
+
+    def firmware_pages(self) -> Mapping[int, bytes]:
+        firmware = flash_contents(firmware_path(self._board).read_text(encoding="ascii"))
+        return in_pages(0, firmware, self.page_size)
+
+    def read_page(self, address: int) -> bytes:
+        return self._ask(self._aim(address, _READ), self.page_size)
+
+    def write_page(self, address: int, data: bytes) -> None:
+        self._ask(self._aim(address, _WRITE) + data)
+
+    def leave(self) -> None:
+        self._ask(_LEAVE)
+
+    def _aim(self, address: int, command: bytes) -> bytes:
+        self._ask(_ADDRESS + (address // 2).to_bytes(2, "little"))
+        return command + self.page_size.to_bytes(2, "big") + b"F"
+
+    def _ask(self, request: bytes, count: int = 0) -> bytes:
+        self._port.write(request + _END)
+        answer = self._port.read(count + 2, ANSWER_SECONDS)
+        if len(answer) < count + 2 or answer[:1] + answer[-1:] != _IN_SYNC + _OK:
+            raise fell_silent(self._port)
+        return answer[1:-1]

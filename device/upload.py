@@ -1,0 +1,75 @@
+"""Puts a program on a board, in an order that is safe to interrupt at any point.
+
+The VM and the image each have a gate: their first page. A gate is shut before anything behind it
+changes, and is opened only when all behind it has been read back. So a board holds the old program,
+the new one, or one that does not start.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from polyc.device.arduino_loader import ArduinoLoader
+from polyc.device.boards import Board
+from polyc.device.loader import Loader, Progress, in_pages, unseen
+from polyc.device.pic_loader import PicLoader
+from polyc.device.ports import BoardError, Port
+
+_JUMP_TO_ITSELF = b"\xff\xcf"
+"""For the AVR's vectors. Its firmware has the same after them, for while their page is erased."""
+_NO_VERSION = b"\xff"
+
+
+class Report(NamedTuple):
+    pages: int
+    changed: int
+
+
+def find_loader(
+    port: Port, board: Board, baud: int | None = None, tell: Callable[[str], None] = print
+) -> Loader:
+    if board.family == "pic16f87x":
+        return PicLoader(port, board, tell)
+    return ArduinoLoader(port, board, baud)
+
+
+def upload(loader: Loader, board: Board, image: bytes, progress: Progress = unseen) -> Report:
+    """The program starts when the loader is left."""
+    firmware, program = loader.firmware_pages(), _pages_of(loader, board, image)
+    wanted = {**firmware, **program}
+    found = {at: loader.read_page(at) for at in progress(list(wanted), "Comparing")}
+    changed = {at for at in wanted if found[at] != wanted[at]}
+
+    header = board.memory.code.start
+    shut = {header: _NO_VERSION + program[header][1:]}
+    if changed.isdisjoint(program):
+        shut = {}
+    if not changed.isdisjoint(firmware):
+        shut = {0: _JUMP_TO_ITSELF * (loader.page_size // 2), **shut}
+    writes = [(at, page) for at, page in shut.items() if found[at] != page]
+    writes += ((at, wanted[at]) for at in (*sorted(changed - shut.keys()), *reversed(shut)))
+    if writes:
+        for step in progress(range(len(writes)), "Writing"):
+            _write_and_verify(loader, *writes[step])
+    return Report(len(wanted), len(changed))
+
+
+def holds(loader: Loader, board: Board, image: bytes) -> bool:
+    """Whether the board has this very image."""
+    pages = _pages_of(loader, board, image)
+    found = b"".join(loader.read_page(at) for at in pages)
+    return found.startswith(image)
+
+
+def _pages_of(loader: Loader, board: Board, image: bytes) -> Mapping[int, bytes]:
+    return in_pages(board.memory.code.start, image, loader.page_size)
+
+
+def _write_and_verify(loader: Loader, address: int, page: bytes) -> None:
+    # No second try: noise may have sent the page elsewhere, which only a new comparison finds.
+    loader.write_page(address, page)
+    if loader.read_page(address) != page:
+        raise BoardError(
+            f"the page at {address:#06x} reads back differently from what was written",
+            "try again, with a shorter cable if you have one",
+            "if the same page fails again, the flash is worn out or locked against writing",
+        )

@@ -1,0 +1,104 @@
+"""A simulated board on the end of a cable, in virtual time. The cable can be made to fail."""
+
+import os
+import subprocess
+import sys
+from contextlib import contextmanager
+from functools import cache
+
+import polyc
+from harness import compile_text
+from polyc.device.boards import find_board
+from polyc.device.upload import find_loader, upload
+from polyc.sim.boards import simulated_board
+
+STEP_MICROS = 1000
+
+
+class Cut(Exception):
+    pass
+
+
+class Cable:
+    name = "the cable"
+
+    def __init__(self, board):
+        self.board = board
+        self.baud = 115200
+        self.cut_at = None
+        """The time at which the host is thrown out with Cut."""
+        self.noise = lambda data: data
+
+    def now(self):
+        return self.board.now / 1e6
+
+    def reset_board(self):
+        self.board.reset()
+        self.board.sent.clear()
+
+    def set_baud(self, baud):
+        self.baud = baud
+
+    def write(self, data):
+        self.board.receive(self.noise(data), self.baud)
+
+    def read(self, count, seconds):
+        board, end = self.board, self.board.now + round(seconds * 1e6)
+        while len(board.sent) < count and board.now < end:
+            missing = (count - len(board.sent)) * 10**7 // self.baud
+            step = min(max(missing, STEP_MICROS), end - board.now)
+            if self.cut_at is not None and board.now + step >= self.cut_at:
+                board.run_for(max(0, self.cut_at - board.now))
+                board.unplug()
+                raise Cut
+            board.run_for(step)
+        data = bytes(board.sent[:count])
+        del board.sent[:count]
+        return self.noise(data)
+
+
+@cache
+def built(text, extension, target):
+    return polyc.build(compile_text(text, extension, target=target), target)
+
+
+@contextmanager
+def desk(target, build=None, bootloader=None):
+    """A cable to a board that has this build, or else is as a new user has it."""
+    simulated = simulated_board(find_board(target), build and build.hex(), bootloader)
+    simulated.switch_on()
+    try:
+        yield Cable(simulated)
+    finally:
+        simulated.switch_off()
+
+
+def upload_over(cable, build, baud=None):
+    loader = find_loader(cable, build.board, baud)
+    report = upload(loader, build.board, build.image.data)
+    loader.leave()
+    cable.set_baud(build.module.baud)
+    return report
+
+
+def command(*arguments):
+    return [sys.executable, "-m", "polyc", *map(os.fspath, arguments)]
+
+
+def polyc_run(*arguments, typed=""):
+    return subprocess.run(
+        command(*arguments), input=typed, capture_output=True, text=True, timeout=120
+    )
+
+
+@contextmanager
+def offered(*arguments):
+    """The process of `polyc sim --pty`, with the name of its port as `.port`."""
+    line = command("sim", "--engine", "chip", "--pty", *arguments)
+    with subprocess.Popen(line, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as board:
+        try:
+            board.port = board.stdout.readline().strip()
+            assert board.port.startswith("/dev/")
+            yield board
+        finally:
+            board.kill()
