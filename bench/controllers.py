@@ -67,7 +67,11 @@ def sizes(_: Path) -> None:
     boards = [*{board.family: board for board in BOARDS}.values()]
     rows = []
     for scenario in sorted(ROOT.glob("examples/*/*.scn")):
-        path = next(p for p in scenario.parent.glob(f"{scenario.stem}.*") if p.suffix not in (".scn", ".hex", ".toml", ".py"))
+        path = next(
+            p
+            for p in scenario.parent.glob(f"{scenario.stem}.*")
+            if p.suffix not in (".scn", ".hex", ".toml", ".py")
+        )
         row: list[object] = [path.name]
         for board in boards:
             try:

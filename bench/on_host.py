@@ -16,6 +16,7 @@ from bench.tables import print_table
 
 POLYC = Path(sys.executable).with_name("polyc")
 TIMERS = Path(__file__).parent / "timers"
+_CACHING = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 
 _HOST_MAIN = """
 #include <stdint.h>
@@ -39,7 +40,7 @@ def cost_of(command: Sequence[object], repeats: int = 3, allowed: Sequence[int] 
     """The first run, which fills the caches, is not counted."""
     costs = []
     for _ in range(repeats + 1):
-        child = subprocess.Popen([*map(str, command)], stdout=subprocess.DEVNULL)
+        child = subprocess.Popen([*map(str, command)], stdout=subprocess.DEVNULL, env=_CACHING)
         _, status, usage = os.wait4(child.pid, 0)
         child.returncode = os.waitstatus_to_exitcode(status)
         if child.returncode not in allowed:
@@ -96,7 +97,10 @@ def network(gates: int) -> str:
     rng = random.Random(1)
     inputs = [f"IX{number // 8}.{number % 8}" for number in range(16)]
     names, lines = list(inputs), ["imm timer tick = TIMER(T100ms);"]
-    forms = ["{} & {}", "{} | {}", "{} & ~{}", "{} ^ {}"] * 2 + ["SR({}, {})", "D({} | {}, tick, 3)"]
+    forms = ["{} & {}", "{} | {}", "{} & ~{}", "{} ^ {}"] * 2 + [
+        "SR({}, {})",
+        "D({} | {}, tick, 3)",
+    ]
     for number in range(gates):
         other = rng.choice(names[-40:-1] + inputs[:-1])
         lines.append(f"imm bit g{number} = {rng.choice(forms).format(names[-1], other)};")

@@ -26,7 +26,9 @@ def profile(built: polyc.Build, scenario: str) -> list[tuple[Decoded, int]]:
     # The shim is included from another folder, so its fingerprint must reach the cache's key.
     shim_text = (ROOT / "sim" / "engines" / "simavr_shim.c").read_bytes()
     flags = ["-lsimavr", f"-DSHIM_{fingerprint([shim_text])}"]
-    shim = load_library("profiler", [Path(__file__).with_suffix(".c")], flags, "libsimavr is needed")
+    shim = load_library(
+        "profiler", [Path(__file__).with_suffix(".c")], flags, "libsimavr is needed"
+    )
     simulator = Simulator(shim, flash_contents(built.hex()), cycles_per_micro=16)
     engine = ChipEngine(simulator, built.binding, built.image)
     bench = polyc.Bench(built.module.signals, bytes(built.board.memory.eeprom_bytes))

@@ -1,6 +1,7 @@
 """Facts about control flow within a function, computed when asked for."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 from polyc.ir.module import Block, Function
 
@@ -64,12 +65,17 @@ class Dominators:
             for successor in block.successors:
                 self.predecessors[successor].append(block)
         self.parent = {self.order[0]: self.order[0]}
-        while self._refine():
+        # Without a loop, one pass in this order is exact.
+        has_loop = any(self.rank[s[-1]] >= self.rank[b] for b, s in self.predecessors.items() if s)
+        while self._refine() and has_loop:
             pass
         self.children: dict[Block, list[Block]] = {block: [] for block in self.order}
         for block in self.order[1:]:
             self.children[self.parent[block]].append(block)
-        self._clock = {step: time for time, step in enumerate(self.walk())}
+
+    @cached_property
+    def _clock(self) -> dict[tuple[Block, bool], int]:
+        return {step: time for time, step in enumerate(self.walk())}
 
     def dominates(self, first: Block, second: Block) -> bool:
         return self._clock[first, True] <= self._clock[second, True] < self._clock[first, False]

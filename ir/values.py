@@ -6,6 +6,7 @@ import math
 import struct
 from dataclasses import dataclass
 from enum import Enum
+from typing import ClassVar
 
 
 class Type(Enum):
@@ -54,15 +55,27 @@ class Value:
     type: Type
 
 
-@dataclass(frozen=True, slots=True, init=False)
 class Const(Value):
-    type: Type
+    """Equal constants are one object, so that comparing and hashing them costs no Python call."""
+
+    __slots__ = ("bits", "type")
+    _made: ClassVar[dict[tuple[Type, int], Const]] = {}
     bits: int
     """Never negative. For a float, its IEEE encoding."""
 
-    def __init__(self, type: Type, number: int) -> None:
-        object.__setattr__(self, "type", type)
-        object.__setattr__(self, "bits", number & type.mask)
+    def __new__(cls, type: Type, number: int) -> Const:
+        key = type, number & type.mask
+        if (constant := cls._made.get(key)) is None:
+            constant = super().__new__(cls)
+            constant.type, constant.bits = key
+            constant = cls._made.setdefault(key, constant)
+        return constant
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Const, (self.type, self.bits)
+
+    def __repr__(self) -> str:
+        return f"Const({self.type}, {self.bits})"
 
     @classmethod
     def of_float(cls, number: float) -> Const:
@@ -85,14 +98,32 @@ class Const(Value):
 TRUE, FALSE = Const(I1, 1), Const(I1, 0)
 
 
-@dataclass(frozen=True, slots=True)
 class Address(Value):
-    """Where a global of the module, or a local of the function, lies, plus some bytes."""
+    """Where a global of the module, or a local of the function, lies, plus some bytes.
 
-    symbol: str
-    offset: int = 0
-    is_local: bool = False
+    Like constants, equal addresses are one object.
+    """
+
+    __slots__ = ("is_local", "offset", "symbol")
+    _made: ClassVar[dict[tuple[str, int, bool], Address]] = {}
     type = ADDRESS
+    symbol: str
+    offset: int
+    is_local: bool
+
+    def __new__(cls, symbol: str, offset: int = 0, is_local: bool = False) -> Address:
+        key = symbol, offset, is_local
+        if (address := cls._made.get(key)) is None:
+            address = super().__new__(cls)
+            address.symbol, address.offset, address.is_local = key
+            address = cls._made.setdefault(key, address)
+        return address
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Address, (self.symbol, self.offset, self.is_local)
+
+    def __repr__(self) -> str:
+        return f"Address({self.symbol!r}, {self.offset}, {self.is_local})"
 
     def plus(self, offset: int) -> Address:
         return Address(self.symbol, ADDRESS.signed(self.offset + offset), self.is_local)

@@ -11,6 +11,7 @@ from itertools import chain, count
 
 from polyc.backends.bytecode.liveness import ACT, Liveness
 from polyc.backends.bytecode.machine import Cell, Routine, Temporary, View
+from polyc.backends.bytecode.points import Points
 
 PAGE_SIZE = 16
 _PAGE_PREFIX = "$frames"
@@ -53,9 +54,10 @@ class Frames:
 class _Family:
     """Temporaries that are never live together and will share their bytes."""
 
-    def __init__(self, temporary: Temporary, points: int) -> None:
+    def __init__(self, temporary: Temporary, points: Points) -> None:
         self.members = [temporary]
-        self.points = points
+        self.points = Points()
+        self.points.update(points)
         self.size = temporary.size
 
 
@@ -69,7 +71,7 @@ class _Allocator:
             for temporary, points in liveness.live.items()
             if temporary.home is None
         }
-        self.busy: dict[int, int] = defaultdict(int)
+        self.busy: dict[int, Points] = defaultdict(Points)
         """For each byte, the points at which it is taken."""
         self.wishes: dict[Temporary, list[Temporary | int]] = defaultdict(list)
         """Where a value would save a move or allow a shorter instruction, best first."""
@@ -90,8 +92,9 @@ class _Allocator:
             elif step.name == "call":
                 self.wish([step.result], [0])
                 self.wish(step.operands, self.frames.routines[step.note].parameters)
+                middle = self.liveness.point[step] + ACT
                 for offset in range(self.frames.extent.get(step.note, 0)):
-                    self.busy[offset] |= 1 << self.liveness.point[step] + ACT
+                    self.busy[offset].add(middle, middle)
 
     def wish(self, views: Sequence[object], places: Sequence[Temporary | int]) -> None:
         for view, place in zip(views, places, strict=False):
@@ -116,11 +119,11 @@ class _Allocator:
 
     def join(self, first: Temporary, second: Temporary) -> None:
         kept, merged = self.families.get(first), self.families.get(second)
-        if kept and merged and not kept.points & merged.points:
+        if kept and merged and not kept.points.overlaps(merged.points):
             if len(kept.members) < len(merged.members):
                 kept, merged = merged, kept
             kept.members += merged.members
-            kept.points |= merged.points
+            kept.points.update(merged.points)
             kept.size = max(kept.size, merged.size)
             self.families.update(dict.fromkeys(merged.members, kept))
 
@@ -130,11 +133,13 @@ class _Allocator:
         candidates = chain((each for each in wanted if each is not None), count())
         offset = next(each for each in candidates if self.is_free(each, family))
         for byte in range(offset, offset + family.size):
-            self.busy[byte] |= family.points
+            self.busy[byte].update(family.points)
         for member in family.members:
             member.home = frame_cell(offset, member.size)
 
     def is_free(self, offset: int, family: _Family) -> bool:
         if offset % PAGE_SIZE + family.size > PAGE_SIZE:
             return False
-        return not any(self.busy[at] & family.points for at in range(offset, offset + family.size))
+        return not any(
+            self.busy[at].overlaps(family.points) for at in range(offset, offset + family.size)
+        )

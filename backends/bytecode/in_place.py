@@ -7,8 +7,9 @@ else changes the variable while the value is live, and nothing sees it early.
 from collections import defaultdict
 from collections.abc import Container
 
-from polyc.backends.bytecode.liveness import ACT, READ, WRITE, Liveness, span
+from polyc.backends.bytecode.liveness import ACT, READ, WRITE, Liveness
 from polyc.backends.bytecode.machine import Cell, Node, Routine, Step, View
+from polyc.backends.bytecode.points import Points
 from polyc.ir.memory import Effects
 
 _READS_ANYWHERE = {"load", "load_indexed", "load_element", "link_send", "sample", "call"}
@@ -40,30 +41,34 @@ class _Accesses:
     ) -> None:
         self.liveness = liveness
         self.private = private
-        self.reads: dict[str, int] = defaultdict(int)
-        self.writes: dict[str, int] = defaultdict(int)
-        calls: dict[str, int] = defaultdict(int)
-        blind_reads = blind_writes = 0
+        self.reads: dict[str, Points] = defaultdict(Points)
+        self.writes: dict[str, Points] = defaultdict(Points)
+        self.effects = effects
+        self.calls: dict[str, Points] = defaultdict(Points)
+        self.blind_reads, self.blind_writes = Points(), Points()
         for step in routine.steps():
-            point = liveness.point[step]
+            read, act = liveness.point[step] + READ, liveness.point[step] + ACT
             for operand in step.operands:
                 if isinstance(operand, Cell):
-                    self.reads[operand.symbol] |= 1 << point + READ
+                    self.reads[operand.symbol].add(read, read)
             if isinstance(step.result, Cell):
-                self.writes[step.result.symbol] |= 1 << point + ACT
+                self.writes[step.result.symbol].add(act, act)
             if step.name == "call":
-                calls[step.note] |= 1 << point + ACT
+                self.calls[step.note].add(act, act)
             if step.name in _READS_ANYWHERE:
-                blind_reads |= 1 << point + ACT
+                self.blind_reads.add(act, act)
             if step.name in _WRITES_ANYWHERE:
-                blind_writes |= 1 << point + ACT
-        for symbol in {*self.reads, *self.writes}:
-            if symbol not in private:
-                self.reads[symbol] |= blind_reads
-                self.writes[symbol] |= blind_writes
-            for callee, points in calls.items():
-                self.reads[symbol] |= points if symbol in effects[callee].reads else 0
-                self.writes[symbol] |= points if symbol in effects[callee].writes else 0
+                self.blind_writes.add(act, act)
+
+    def may_be_read(self, symbol: str, points: Points) -> bool:
+        by_calls = (at for name, at in self.calls.items() if symbol in self.effects[name].reads)
+        blindly = [] if symbol in self.private else [self.blind_reads]
+        return any(map(points.overlaps, (self.reads[symbol], *by_calls, *blindly)))
+
+    def may_be_written(self, symbol: str, points: Points) -> bool:
+        by_calls = (at for name, at in self.calls.items() if symbol in self.effects[name].writes)
+        blindly = [] if symbol in self.private else [self.blind_writes]
+        return any(map(points.overlaps, (self.writes[symbol], *by_calls, *blindly)))
 
     def is_worthwhile(self, view: View, cell: Cell) -> bool:
         """An array may well lie beyond the near page, where each use would cost a load."""
@@ -72,9 +77,9 @@ class _Accesses:
     def try_load(self, step: Step, cell: Cell) -> None:
         if isinstance(step.result, View) and self.is_worthwhile(step.result, cell):
             live = self.liveness.live[step.result.temporary]
-            if not live & self.writes[cell.symbol]:
+            if not self.may_be_written(cell.symbol, live):
                 step.result.temporary.home = cell
-                self.reads[cell.symbol] |= live
+                self.reads[cell.symbol].update(live)
 
     def try_store(self, node: Node, step: Step, cell: Cell) -> None:
         view = step.operands[0]
@@ -85,9 +90,8 @@ class _Accesses:
         if home is not node or is_phi_or_parameter or not self.is_worthwhile(view, cell):
             return
         point, live = self.liveness.point[step], self.liveness.live[view.temporary]
-        early = span(defined, point)
-        other_writes = self.writes[cell.symbol] & ~(1 << point + ACT)
-        if not (early & self.reads[cell.symbol] or live & other_writes):
+        is_seen_early = self.may_be_read(cell.symbol, Points([(defined, point)]))
+        if not (is_seen_early or self.may_be_written(cell.symbol, live.without(point + ACT))):
             view.temporary.home = cell
-            self.reads[cell.symbol] |= live
-            self.writes[cell.symbol] |= 1 << defined
+            self.reads[cell.symbol].update(live)
+            self.writes[cell.symbol].add(defined, defined)

@@ -1,4 +1,4 @@
-"""When each temporary holds a value, as a set of points kept in the bits of an integer.
+"""When each temporary holds a value.
 
 A step has three points: it reads, it acts, it writes. So its result may share storage with an
 operand that dies there, and a value is live at a call's middle point only if it outlives the call.
@@ -8,12 +8,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from polyc.backends.bytecode.machine import Node, Routine, Step, Temporary, View
+from polyc.backends.bytecode.points import Points
 
 READ, ACT, WRITE = range(3)
-
-
-def span(first: int, last: int) -> int:
-    return ((2 << (last - first)) - 1) << first
 
 
 class Liveness:
@@ -30,8 +27,8 @@ class Liveness:
         self.live = {temporary: self._points(temporary) for temporary in in_order}
 
     def outliving(self, call: Step) -> Iterator[Temporary]:
-        middle = 1 << self.point[call] + ACT
-        return (temporary for temporary, points in self.live.items() if points & middle)
+        middle = self.point[call] + ACT
+        return (each for each, points in self.live.items() if points.meets(middle, middle))
 
     def _number(self, routine: Routine) -> None:
         start = 0
@@ -60,7 +57,7 @@ class Liveness:
                         start = self._bounds[successor][0]
                         self.definition[destination.temporary] = successor, start
 
-    def _points(self, temporary: Temporary) -> int:
+    def _points(self, temporary: Temporary) -> Points:
         home, defined = self.definition[temporary]
         last_point = {home: defined}
         pending = list(self.uses[temporary])
@@ -69,7 +66,7 @@ class Liveness:
             if node not in last_point:
                 pending += ((source, self._bounds[source][1]) for source in self._sources[node])
             last_point[node] = max(point, last_point.get(node, 0))
-        points = 0
-        for node, last in last_point.items():
-            points |= span(defined if node is home else self._bounds[node][0], last)
-        return points
+        return Points(
+            (defined if node is home else self._bounds[node][0], last)
+            for node, last in last_point.items()
+        )

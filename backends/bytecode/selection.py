@@ -223,6 +223,8 @@ class _Selector:
             and condition not in self.temporaries
         ):
             return self.comparison(condition.op, *condition.operands)
+        if pair := self.unless_wanted(condition, Op.XOR):
+            return self.comparison(Op.NE, *pair)
         return self.jump_if("if_nonzero", self.slot(condition))
 
     def jump_if(self, name: str, left: View, *others: Argument) -> Step:

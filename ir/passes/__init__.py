@@ -34,11 +34,11 @@ def optimize_function(function: Function, module: Module) -> None:
     """The passes that need to see only one function. The module need not be linked."""
     remove_unreachable(function)
     for _ in range(_MOST_ROUNDS):
-        changed = promote_locals(function)
-        changed |= fold_constants(function, module)
-        changed |= share_subexpressions(function)
+        has_promoted = promote_locals(function)
+        fold_constants(function, module)
+        share_subexpressions(function)
         remove_dead_values(function)
-        if not (fold_branches(function) or changed):
+        if not (fold_branches(function) or has_promoted):
             break
 
 

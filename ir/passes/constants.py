@@ -59,7 +59,7 @@ class _Folder:
         for block in function.blocks:
             self.output = []
             for instruction in block.instructions:
-                if replacements:
+                if not replacements.keys().isdisjoint(instruction.operands):
                     instruction.operands = [resolve(v, replacements) for v in instruction.operands]
                 self.current = instruction
                 if (simpler := self.simplify(instruction)) is None:
