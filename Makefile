@@ -8,7 +8,7 @@ SYSTEM_PACKAGES := gcc gcc-avr avr-libc libsimavr-dev libelf-dev simh \
 SDCC_PACKAGES := bison flex dpkg-dev zlib1g-dev libboost-dev
 SDCC ?= build/sdcc/bin/sdcc
 
-.PHONY: demo test lint firmware generated system-packages clean
+.PHONY: demo test lint firmware generated pictures system-packages clean
 
 demo: .venv/installed
 	$(BIN)/polyc sim examples/logo/primes.logo --scenario examples/logo/primes.scn
@@ -37,6 +37,12 @@ build/sdcc/bin/sdcc: | system-packages
 
 generated: .venv/installed
 	$(BIN)/python -m polyc.backends.bytecode.generate .
+
+pictures: .venv/installed
+	$(BIN)/polyc sim examples/ic/lift.ic --scenario examples/ic/lift.scn --for 23s \
+		--signals 'IX1.3=call to 4,IX1.6=call to 3,IX0.6=obstacle,QX0.0=motor up' \
+		--signals 'QX0.2=fast,QX0.4=door opens,QX0.5=door shuts,QB3=floor' \
+		--plot docs/images/lift.svg
 
 system-packages:
 	tools/install-packages $(SYSTEM_PACKAGES)

@@ -83,7 +83,9 @@ def every(period: Time, step: Callable[[Bench], object]) -> Observer:
     return observe
 
 
-def _source_of(scenario: str | os.PathLike[str]) -> Source:
+def _source_of(scenario: str | os.PathLike[str] | Source) -> Source:
+    if isinstance(scenario, Source):  # From the recorder, which edits a scenario in memory.
+        return scenario
     if not isinstance(scenario, str):
         return Source.read(Path(scenario))
     if re.fullmatch(r"[^#\n]*\.scn", scenario, re.IGNORECASE):

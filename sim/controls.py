@@ -166,7 +166,8 @@ def _spelt(value: Reading) -> str:
 
 class Display(Control):
     def text(self, view: View) -> Text:
-        return Text("\n".join(map(printable, view.displays[self.name or ""].split("\n"))))
+        rows = view.displays[self.name or ""].split("\n")
+        return Text.assemble(("\n".join(map(printable, rows)), "#0b1d0b on #9acd32"))
 
 
 class Key(Control, can_focus=True):

@@ -37,15 +37,14 @@ class Panel(App[None]):
     ]
     CSS = """
     Status { padding: 0 1; background: $panel; }
-    #signals { height: 2fr; }
+    #signals { height: 1fr; }
     .box { border: round $primary; border-title-color: $text; padding: 0 1; }
     .box { scrollbar-size-vertical: 1; }
     #signals > .box { width: 1fr; }
     #signals > .wide { min-width: 30; }
-    #console { height: 1fr; min-height: 3; max-height: 12; }
+    #console { height: auto; max-height: 33%; }
     SignalControl { height: 1; text-wrap: nowrap; }
     Control:focus { background: $primary 35%; }
-    Display { width: auto; color: #0b1d0b; background: #9acd32; }
     #parts > .box { width: auto; height: auto; }
     #parts > Grid.box { grid-size: 4; grid-rows: 1; width: 20; height: 6; }
     #typing { padding: 0 2; }

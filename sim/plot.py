@@ -49,7 +49,7 @@ class _Diagram:
     def __init__(self, result: Result, waves: list[Wave], start: int) -> None:
         self.result, self.waves = result, waves
         self.start, self.end = start, max(result.time, 1)
-        names = max((len(wave.signal.name) for wave in waves), default=0)
+        names = max((len(wave.label) for wave in waves), default=0)
         numbers = (value for wave in waves if wave.signal.bits > 1 for _, value in wave.steps)
         digits = max(map(len, map(str, set(numbers))), default=0)
         self.left = round(_PADDING + (max(names, 2) + 1) * _CHARACTER)
@@ -103,7 +103,7 @@ class _Diagram:
 
         row = _add(self.root, "g", fill=colour)
         _add(row, "title", f"{wave.signal.name}, an {'input' if wave.is_input else 'output'}")
-        _add(row, "text", wave.signal.name, x=_PADDING, y=top + height // 2 + 4)
+        _add(row, "text", wave.label, x=_PADDING, y=top + height // 2 + 4)
         outline = _outline([(self.x(time), y(value)) for time, value in steps], self.right)
         _add(row, "path", d=f"{outline}V{bottom}H{self.left}z", fill_opacity=0.14)
         _add(row, "path", d=outline, fill="none", stroke=colour, stroke_width=1.5)

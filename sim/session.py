@@ -47,6 +47,7 @@ class Session:
         """Starts `run`, and raises what that does if the program cannot start."""
         self.view: View
         self.signals: dict[str, Signal] = {}
+        """Those that the program uses, and no part has."""
         self._orders: SimpleQueue[Callable[[Bench], object]] = SimpleQueue()
         self._outcome: Future[Result] = Future()
         self._has_view = Event()
@@ -123,7 +124,9 @@ class Session:
 
     def _observe(self, bench: Bench) -> int | None:
         if not self._bench:
-            self._bench, self.signals = bench, bench.result.signals
+            self._bench = bench
+            taken = {line for part in bench.parts.values() for line in part.lines}
+            self.signals = {n: s for n, s in bench.result.signals.items() if n not in taken}
             self._origin = time.monotonic(), bench.now
         if self._awaited_change and self._awaited_change != _visible_state(bench):
             self._step_end, self._awaited_change = 0, None

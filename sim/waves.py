@@ -3,13 +3,15 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 
 from polyc.ir import Direction, Signal
 from polyc.sim.result import Change, Result
 from polyc.support.diagnostics import suggest
 from polyc.support.errors import UsageError
+
+_LONGEST_CAPTION = 32
 
 Step = tuple[int, int]
 """A time, and the value from then on."""
@@ -21,6 +23,11 @@ class Wave:
     is_input: bool
     steps: list[Step]
     """In order of time. The first is the value before the run."""
+    caption: str = ""
+
+    @property
+    def label(self) -> str:
+        return f"{self.signal.name} {self.caption}".strip()
 
     def index_at(self, time: int) -> int:
         return bisect_right(self.steps, time, key=lambda step: step[0]) - 1
@@ -47,20 +54,26 @@ def waves_of(result: Result, patterns: str | Iterable[str] = ()) -> list[Wave]:
         if name in trace or not is_input:
             outputs.append(Wave(signal, False, [(0, 0), *trace.get(name, ())]))
     waves = inputs + outputs
-    patterns = [patterns] if isinstance(patterns, str) else list(patterns)
-    names = matching(list(result.signals), patterns)
-    return [each for name in names for each in waves if each.signal.name == name] or waves
+    chosen = matching(list(result.signals), [patterns] if isinstance(patterns, str) else patterns)
+    return [
+        replace(wave, caption=caption)
+        for name, caption in chosen.items()
+        for wave in waves
+        if wave.signal.name == name
+    ] or waves
 
 
-def matching(names: list[str], patterns: Iterable[str]) -> list[str]:
-    chosen: list[str] = []
-    for pattern in patterns:
-        found = [name for name in names if fnmatchcase(name.upper(), pattern.upper())]
+def matching(names: list[str], patterns: Iterable[str]) -> dict[str, str]:
+    """The names that match, each with the caption that follows an `=` in its first pattern."""
+    chosen: dict[str, str] = {}
+    for pattern, _, caption in (each.partition("=") for each in patterns):
+        found = [name for name in names if fnmatchcase(name.upper(), pattern.strip().upper())]
         if not found:
             hint = suggest(pattern, names) or f"it uses {', '.join(names) or 'none'}"
             raise UsageError(f"the program has no signal like '{pattern}'; {hint}")
-        chosen += found
-    return list(dict.fromkeys(chosen))
+        for name in found:
+            chosen.setdefault(name, caption.strip()[:_LONGEST_CAPTION])
+    return chosen
 
 
 def _by_signal(changes: Iterable[Change]) -> dict[str, list[Step]]:

@@ -1,6 +1,10 @@
 """polyc build"""
 
 import json
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -17,18 +21,30 @@ from polyc.commands.common import (
     check_outputs,
     compiled,
 )
+from polyc.device.boards import find_board
 from polyc.support.diagnostics import printable
+from polyc.support.errors import PolycError, UsageError
 from polyc.support.files import write_output
 
 
 def build(
     files: Files,
-    target: Annotated[
-        str, typer.Option("-t", "--target", metavar="TARGET", help="See `polyc targets`.")
+    targets: Annotated[
+        list[str],
+        typer.Option(
+            "-t", "--target", metavar="TARGET", help="See `polyc targets`. May be repeated."
+        ),
     ],
     output: Annotated[
-        Path | None, typer.Option("-o", "--output", metavar="OUT.hex", help="[default: FILE.hex]")
+        Path | None,
+        typer.Option(
+            "-o",
+            "--output",
+            metavar="OUT.hex",
+            help="A folder, with --each or several targets. [default: FILE.hex]",
+        ),
     ] = None,
+    each: Annotated[bool, typer.Option("--each", help="Each file is a program.")] = False,
     bytecode_only: Annotated[
         bool, typer.Option("--bytecode-only", help="Leave out the VM.")
     ] = False,
@@ -40,18 +56,70 @@ def build(
     parameters: Parameters = None,
 ) -> None:
     """Compile a program to a hex file that holds the VM and the bytecode."""
-    with compiled(files, lang, includes, defines, parameters, target) as program:
-        built = building.build(program, target, pins)
-    output = output or _default_output(files[0], built.board.name)
-    check_outputs([output], [*program.files, pins])
-    write_output(output, built.hex(bytecode_only=bytecode_only).encode())
-    summary = {"output": str(output), **built.summary()}
-    print(json.dumps(summary) if as_json else _report(summary, built))
+    boards = list(dict.fromkeys(find_board(target).name for target in targets))
+    programs = [[file] for file in dict.fromkeys(files)] if each else [files]
+    is_batch = each or len(targets) > 1
+    products: list[tuple[Path, building.Build]] = []
+    errors: list[PolycError] = []
+    inputs = [pins]
+    for sources in programs:
+        with (
+            _noting(errors, str(sources[0]) if is_batch else None),
+            compiled(sources, lang, includes, defines, parameters, boards[0]) as program,
+        ):
+            for board in boards:
+                path = _default_output(sources[0], board, len(targets) > 1)
+                path = path if output is None else output / path.name if is_batch else output
+                with _noting(errors, f"{sources[0]} for the {board}" if is_batch else None):
+                    products.append((path, building.build(program, board, pins)))
+            inputs += program.files
+    if errors:
+        print("polyc: nothing is written, as not all could be built", file=sys.stderr)
+        raise typer.Exit(errors[0].exit_status)
+
+    if output and is_batch:
+        _make_folder(output)
+    _refuse_namesakes([path for path, _ in products])
+    check_outputs([path for path, _ in products], inputs)
+    for path, built in products:
+        write_output(path, built.hex(bytecode_only=bytecode_only).encode())
+        summary = {"output": str(path), **built.summary()}
+        print(json.dumps(summary) if as_json else _report(summary, built))
 
 
-def _default_output(source: Path, target: str) -> Path:
+@contextmanager
+def _noting(errors: list[PolycError], part: str | None) -> Iterator[None]:
+    """An error in one part of a batch is shown, and the others go on."""
+    try:
+        yield
+    except PolycError as error:
+        if part is None:
+            raise
+        errors.append(error)
+        lines = [f"polyc: cannot build {part}", *error.report().split("\n")]
+        print("\n".join(map(printable, lines)), file=sys.stderr)
+
+
+def _default_output(source: Path, target: str, has_others: bool) -> Path:
     """A saved uTile program is a hex file itself."""
-    return source.with_suffix(f".{target}.hex" if source.suffix.lower() == ".hex" else ".hex")
+    names_target = has_others or source.suffix.lower() == ".hex"
+    return source.with_suffix(f".{target}.hex" if names_target else ".hex")
+
+
+def _make_folder(path: Path) -> None:
+    if path.suffix.lower() == ".hex" and not path.is_dir():
+        raise UsageError(f"with --each or several targets, -o names a folder, not {path}")
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise UsageError(f"cannot make the folder {path}: {error.strerror}") from None
+
+
+def _refuse_namesakes(outputs: list[Path]) -> None:
+    """In any letter case, which some file systems ignore."""
+    for name, count in Counter(str(path).casefold() for path in outputs).items():
+        if count > 1:
+            raise UsageError(f"two programs would be written to {name}; build them separately")
 
 
 def _report(summary: dict[str, object], built: building.Build) -> str:

@@ -24,7 +24,9 @@ Plot = Annotated[
 ]
 Signals = Annotated[
     list[str] | None,
-    typer.Option("--signals", metavar="A,B*", help="Only these in the waves and the diagram."),
+    typer.Option(
+        "--signals", metavar="A*,B=CAPTION", help="Only these in the waves and the diagram."
+    ),
 ]
 PlotFrom = Annotated[
     str | None, typer.Option("--plot-from", metavar="TIME", help="Where the diagram starts.")
@@ -40,7 +42,7 @@ class Pictures:
 
     @property
     def patterns(self) -> list[str]:
-        return [pattern.strip() for each in self.signals or () for pattern in each.split(",")]
+        return [pattern for each in self.signals or () for pattern in each.split(",")]
 
     def check(self, module: Module) -> None:
         """Before the run, which may be long."""

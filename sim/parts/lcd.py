@@ -44,7 +44,8 @@ class PinLcd(Part):
         if len(words) != _PIN_COUNT:
             message = "expected the pins of E, R/W, RS and DB4 to DB7, or only the first of them"
             raise CompileError(kind.position, message)
-        self.enable, self.read, self.register, *self.bus = (find_pin(bench, word) for word in words)
+        self.lines = [find_pin(bench, word) for word in words]
+        self.enable, self.read, self.register, *self.bus = self.lines
         self.attached()
 
     def attached(self) -> None:

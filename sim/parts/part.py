@@ -16,6 +16,8 @@ class Part:
     answers_at_once: ClassVar[bool] = False
     """Whether it sets inputs in answer to outputs, so that the board must wait for it."""
     i2c_address: int | None = None
+    lines: Sequence[str] = ()
+    """The signals that it is wired to."""
 
     def __init__(self, bench: Bench, kind: Word, arguments: Sequence[Word]) -> None:
         """Raises CompileError for wrong arguments. It must not touch the bench's signals yet."""
