@@ -32,6 +32,7 @@ DEEPEST_RECURSION = 4000
 
 _IN_WORLD = {Op.SAMPLE, Op.MILLIS, Op.MICROS}
 _IN_WORLD_MAY_STOP = {Op.WAIT_MILLIS, Op.WAIT_MICROS, Op.IDLE, Op.CONSOLE_PUT, Op.CONSOLE_GET}
+_LARGEST_TO_INLINE = 40
 _STOP, _RESTART = 1, 2
 
 
@@ -77,7 +78,8 @@ class FunctionWriter:
         # A recursive function's depth and stack pointer travel with the calls, in registers.
         parameters = ["i32 %depth", "i32 %stack", *map(self.typed, self.function.parameters)]
         head = f"define internal {self.function.result} {symbol(self.function.name)}"
-        self.lines = [f"{head}({', '.join(parameters)}) {{"]
+        is_large = len(self.names) > _LARGEST_TO_INLINE
+        self.lines = [f"{head}({', '.join(parameters)}) {'noinline ' * is_large}{{"]
         self.prologue()
         for block in self.order:
             self.label(f"b{self.rank[block]}")

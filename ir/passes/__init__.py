@@ -5,6 +5,7 @@ With POLYC_VERIFY set, as it is in the tests, the IR is verified after each pass
 
 import os
 from collections.abc import Callable, Iterable
+from weakref import WeakKeyDictionary
 
 from polyc.ir.flow import remove_unreachable
 from polyc.ir.module import Function, Module
@@ -29,9 +30,14 @@ Pass = Callable[[Module], None]
 
 _MOST_ROUNDS = 8
 
+_as_last_left: WeakKeyDictionary[Function, list[object]] = WeakKeyDictionary()
+"""Most passes leave most functions alone, and those need no second look."""
+
 
 def optimize_function(function: Function, module: Module) -> None:
     """The passes that need to see only one function. The module need not be linked."""
+    if _as_last_left.get(function) == _snapshot(function):
+        return
     remove_unreachable(function)
     for _ in range(_MOST_ROUNDS):
         has_promoted = promote_locals(function)
@@ -40,6 +46,11 @@ def optimize_function(function: Function, module: Module) -> None:
         remove_dead_values(function)
         if not (fold_branches(function) or has_promoted):
             break
+    _as_last_left[function] = _snapshot(function)
+
+
+def _snapshot(function: Function) -> list[object]:
+    return [(each.op, *each.operands, *each.blocks) for each in function.instructions()]
 
 
 def tidy(module: Module) -> None:

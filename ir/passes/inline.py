@@ -1,7 +1,8 @@
 """Replaces a call by the callee's body where that makes the program no larger.
 
 That is so for a function with one caller, and for one that is tiny once the call's constant
-arguments are put in.
+arguments are put in. A caller grows only to a limit, since the work on a function, LLVM's above
+all, grows faster than its size.
 """
 
 from collections.abc import Callable
@@ -14,6 +15,8 @@ from polyc.ir.ops import Op
 from polyc.ir.values import VOID, Address, Const, Parameter, Value
 
 _LARGEST_TO_SPECIALISE = 200
+_LARGEST_CALLER = 1000
+_ALWAYS_ROOM_FOR = 12
 _FREE = frozenset({Op.RETURN, Op.JUMP, Op.TRUNC, Op.PHI})
 
 
@@ -43,24 +46,24 @@ class _Inliner:
 
     def inline_into(self, caller: Function) -> None:
         results: dict[Value, Value] = {}
-        changed = False
+        changed, room = False, _LARGEST_CALLER - _size(caller)
         for block in list(caller.blocks):
             # From the end, so that each split moves only the instructions since the last one.
             for index in reversed(range(len(block.instructions))):
                 call = block.instructions[index]
-                if call.op is Op.CALL and (body := self.body_for(call)):
+                if call.op is Op.CALL and (body := self.body_for(call, room)):
                     _splice(caller, block, index, body, results)
-                    changed = True
+                    changed, room = True, room - _size(body)
         if changed:
             caller.substitute(results)
             self.tidy(caller)
 
-    def body_for(self, call: Instruction) -> Function | None:
+    def body_for(self, call: Instruction, room: int) -> Function | None:
         callee = self.module.functions[call.detail]
         # Locals stay with their function, where they share RAM with those of its siblings.
         if callee.locals or self.calls.is_recursive(callee.name):
             return None
-        if self.call_counts[callee.name] == 1:
+        if self.call_counts[callee.name] == 1 and _size(callee) <= max(room, _ALWAYS_ROOM_FOR):
             return callee
         constants = [each if _is_constant(each) else None for each in call.operands]
         key = (callee.name, *constants)
