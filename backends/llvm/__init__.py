@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from polyc.backends.llvm.function import FunctionWriter, Site, symbol
+from polyc.backends.llvm.pacing import blind_functions
 from polyc.backends.llvm.storage import MEMORY_BYTES, Storage
 from polyc.ir import ENTRY, Module
 from polyc.ir.calls import CallGraph
@@ -25,6 +26,7 @@ def compile_llvm(module: Module) -> NativeCode:
     calls = CallGraph(module)
     storage = Storage(module, calls)
     sites: list[Site] = []
+    blind = blind_functions(module, calls)
     data = [
         f"@memory = global [{MEMORY_BYTES} x i8] zeroinitializer",
         f"@sampled = internal global [{len(module.signals)} x i32] zeroinitializer",
@@ -35,7 +37,10 @@ def compile_llvm(module: Module) -> NativeCode:
         data.append(f"{symbol(name)} = internal global i{8 * type.size} {initial}")
     parts = [
         "\n".join(data),
-        *(FunctionWriter(f, storage, calls, sites).write() for f in module.functions.values()),
+        *(
+            FunctionWriter(f, storage, calls, sites, blind).write()
+            for f in module.functions.values()
+        ),
         "define internal void @enter() {\n"
         f"  call void {symbol(ENTRY)}(i32 0, i32 {storage.stack_start})\n  ret void\n}}",
         '!0 = !{!"branch_weights", i32 1, i32 10000}',

@@ -1,10 +1,13 @@
 """Writes one function as LLVM IR, with every case that LLVM leaves undefined spelt out."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from polyc.backends.data import CONSTANT_FLAG
 from polyc.backends.faults import Fault
-from polyc.backends.llvm.storage import RAM_START, Storage, frame_size
+from polyc.backends.llvm.pacing import Pace, Pacing
+from polyc.backends.llvm.storage import MARGIN, RAM_START, Storage, frame_size
 from polyc.backends.world import Request
 from polyc.ir import (
     ADDRESS,
@@ -24,15 +27,19 @@ from polyc.ir import (
 from polyc.ir.calls import CallGraph
 from polyc.ir.flow import reverse_postorder
 from polyc.ir.ops import DIVISIONS, Shape
+from polyc.ir.passes.constants import operands_of
 from polyc.support.source import Position
 
 MICROS_PER_ITERATION = 2
-"""What a loop's back edge or a recursive call costs. No chip is that quick."""
+"""What a round of a loop, or a level of recursion, costs. No chip is that quick."""
 DEEPEST_RECURSION = 4000
 
 _IN_WORLD = {Op.SAMPLE, Op.MILLIS, Op.MICROS}
 _IN_WORLD_MAY_STOP = {Op.WAIT_MILLIS, Op.WAIT_MICROS, Op.IDLE, Op.CONSOLE_PUT, Op.CONSOLE_GET}
 _LARGEST_TO_INLINE = 40
+_MOST_MICROS_OWED = 100_000
+_ORIGIN = f"getelementptr (i8, ptr @memory, i64 {MARGIN})"
+_LEVELS_PER_CHECK = 8
 _STOP, _RESTART = 1, 2
 
 
@@ -53,8 +60,15 @@ def symbol(name: str) -> str:
 
 class FunctionWriter:
     def __init__(
-        self, function: Function, storage: Storage, calls: CallGraph, sites: list[Site]
+        self,
+        function: Function,
+        storage: Storage,
+        calls: CallGraph,
+        sites: list[Site],
+        blind: set[str],
     ) -> None:
+        self.pacing = Pacing(function, blind)
+        self.may_owe = False
         self.function = function
         self.storage = storage
         self.calls = calls
@@ -83,6 +97,7 @@ class FunctionWriter:
         self.prologue()
         for block in self.order:
             self.label(f"b{self.rank[block]}")
+            self.may_owe = block in self.pacing.may_owe
             for self.current in block.instructions[:-1]:
                 self.instruction(self.current, block)
             self.current = block.terminator
@@ -92,6 +107,8 @@ class FunctionWriter:
         return "\n".join([*self.lines, "}"])
 
     def prologue(self) -> None:
+        self.line("%owed = alloca i64")
+        self.line("store i64 0, ptr %owed")
         on_stack = frame_size(self.function) if self.is_recursive else 0
         self.line(f"%stack_top = add i32 %stack, {on_stack}")
         static = self.storage.frames.get(self.function.name)
@@ -164,6 +181,8 @@ class FunctionWriter:
         return len(self.sites) - 1
 
     def fault(self, fault: Fault, message: str = "") -> None:
+        if self.may_owe:
+            self.pay()
         arguments = f"i32 {Request.FAULT}, i32 {fault}, i32 {self.site(message)}"
         self.line(f"call i32 @request({arguments})")
         self.line("br label %leave")
@@ -175,8 +194,38 @@ class FunctionWriter:
         self.fault(fault)
         self.label(good)
 
-    def pass_time(self) -> None:
-        self.leave_if(self.compute(f"call i1 @pass_time(i64 {MICROS_PER_ITERATION})"))
+    # Time
+
+    def pass_time(self, micros: object) -> None:
+        self.leave_if(self.compute(f"call i1 @pass_time(i64 {micros})"))
+
+    def pay(self) -> None:
+        self.pass_time(self.compute("load i64, ptr %owed"))
+        self.line("store i64 0, ptr %owed")
+
+    @contextmanager
+    def rarely(self, condition: str) -> Iterator[None]:
+        body, after = self.fresh("rare"), self.fresh("on")
+        self.line(f"br i1 {condition}, label %{body}, label %{after}, !prof !0")
+        self.label(body)
+        yield
+        self.line(f"br label %{after}")
+        self.label(after)
+
+    def keep_time(self, source: Block, target: Block) -> None:
+        if self.rank[target] <= self.rank[source]:
+            pace = self.pacing.of_back_edge(source, target)
+            if pace is Pace.PAY:
+                self.pass_time(MICROS_PER_ITERATION)
+            else:
+                owed = self.compute("load i64, ptr %owed")
+                owed = self.compute(f"add i64 {owed}, {MICROS_PER_ITERATION}")
+                self.line(f"store i64 {owed}, ptr %owed")
+            if pace is Pace.COUNT_AND_CHECK:
+                with self.rarely(self.compute(f"icmp ugt i64 {owed}, {_MOST_MICROS_OWED}")):
+                    self.pay()
+        if self.may_owe and target not in self.pacing.may_owe:
+            self.pay()
 
     # Instructions
 
@@ -257,23 +306,32 @@ class FunctionWriter:
             and address.symbol in self.storage.scalars
         ):
             return symbol(address.symbol)
+        match operands_of(address, Op.ADD):
+            case [index, Address() as base] if self.storage.is_safe_base(base, may_be_constant):
+                # From an object's start a good index is never negative, which helps LLVM's loops.
+                extension = "sext" if base.offset else "zext"
+                distance = self.compute(f"{extension} {self.typed(index)} to i64")
+                place = self.compute(f"add i64 {distance}, {self.name(base)}")
+                return self.compute(f"getelementptr inbounds i8, ptr {_ORIGIN}, i64 {place}")
         compare = "ult" if may_be_constant else "slt"  # Constants have the sign bit set.
         is_outside = self.compute(f"icmp {compare} {ADDRESS} {self.name(address)}, {RAM_START}")
         self.fault_if(is_outside, Fault.BAD_ADDRESS)
         index = self.compute(f"zext {self.typed(address)} to i64")
-        return self.compute(f"getelementptr inbounds i8, ptr @memory, i64 {index}")
+        return self.compute(f"getelementptr inbounds i8, ptr {_ORIGIN}, i64 {index}")
 
     def call(self, each: Instruction) -> None:
         depth = "%depth"
         if self.calls.may_reenter(self.function.name, each.detail):
             depth = self.compute("add i32 %depth, 1")
-            self.fault_if(
-                self.compute(f"icmp ugt i32 {depth}, {DEEPEST_RECURSION}"), Fault.STACK_OVERFLOW
-            )
+            level = self.compute(f"urem i32 {depth}, {_LEVELS_PER_CHECK}")
+            with self.rarely(self.compute(f"icmp eq i32 {level}, 0")):
+                self.fault_if(
+                    self.compute(f"icmp ugt i32 {depth}, {DEEPEST_RECURSION}"), Fault.STACK_OVERFLOW
+                )
+                self.pass_time(MICROS_PER_ITERATION * _LEVELS_PER_CHECK)
             if needed := frame_size(self.storage.module.functions[each.detail]):
                 is_full = self.compute(f"icmp sgt i32 %stack_top, {CONSTANT_FLAG - needed}")
                 self.fault_if(is_full, Fault.STACK_OVERFLOW)
-            self.pass_time()
         arguments = [f"i32 {depth}", "i32 %stack_top", *map(self.typed, each.operands)]
         self.define(f"call {each.type} {symbol(each.detail)}({', '.join(arguments)})")
         self.leave_if_told()
@@ -316,8 +374,7 @@ class FunctionWriter:
             self.line("br label %leave")
         for target in block.successors:
             self.label(f"to{self.rank[block]}.{self.rank[target]}")
-            if self.rank[target] <= self.rank[block]:
-                self.pass_time()
+            self.keep_time(block, target)
             self.line(f"br label %{self.edge(block, target)}")
             self.label(self.edge(block, target))
             self.line(f"br label %b{self.rank[target]}")

@@ -11,7 +11,9 @@ from polyc.ir.memory import scalar_globals
 from polyc.support.errors import TooLargeError
 
 RAM_START = 0x200
-MEMORY_BYTES = 0x10000 + 4
+MARGIN = 0x10004
+"""On each side of the address space: as far as any index can lead."""
+MEMORY_BYTES = 0x10000 + 2 * MARGIN
 EEPROM_BYTES = 1024
 _NAME = "simulator"
 
@@ -44,10 +46,21 @@ class Storage:
     def address_of(self, address: Address) -> int:
         return (self.addresses[address.symbol] + address.offset) & 0xFFFF
 
+    def is_safe_base(self, base: Address, may_be_constant: bool) -> bool:
+        """Whether indexing from here needs no check: a bad index stays within the array, and
+        could as well have hit another variable."""
+        if base.is_local:
+            return False
+        variable = self.module.globals[base.symbol]
+        is_allowed = variable.space is Space.RAM or (
+            may_be_constant and variable.space is Space.CONSTANT
+        )
+        return is_allowed and 0 <= base.offset < variable.size
+
     def initial_memory(self) -> bytes:
         memory = bytearray(MEMORY_BYTES)
         for variable in (*self.in_ram, *self.constants):
-            start = self.addresses[variable.name]
+            start = MARGIN + self.addresses[variable.name]
             memory[start : start + variable.size] = initial_bytes(variable, self.address_of)
         return bytes(memory)
 
