@@ -144,6 +144,9 @@ class Op(Enum):
     __hash__ = object.__hash__
 
 
+LATCH_OF_PORT = 0x8000
+"""In the address of a REGISTER_READ: give a port's latch, not the levels of its pins."""
+
 COMMUTATIVE = frozenset({Op.ADD, Op.MUL, Op.AND, Op.OR, Op.XOR, Op.EQ, Op.NE})
 BITWISE = frozenset({Op.AND, Op.OR, Op.XOR})
 DIVISIONS = frozenset({Op.UDIV, Op.SDIV, Op.UREM, Op.SREM})

@@ -8,6 +8,7 @@ from polyc.frontends.logo.routines import Routines, require
 from polyc.frontends.logo.tree import Number, Primitive
 from polyc.frontends.logo.vocabulary import BIT_WORDS, CONSTANTS
 from polyc.ir import I1, I8, Builder, Const, Op, Value
+from polyc.ir.ops import LATCH_OF_PORT
 from polyc.support.diagnostics import CompileError
 
 ALL_ADDRESSES = frozenset(range(0x200))
@@ -86,11 +87,11 @@ class PicRegisters:
         if access.word == "write-reg":
             code.op(Op.REGISTER_WRITE, address, operand)
             return None
-        byte = code.op(Op.REGISTER_READ, address)
-        if access.word == "read-reg":
-            return byte
-        if access.word == "test-bit":
-            return tested_bit(code, byte, operand)
+        if access.word in ("read-reg", "test-bit"):
+            byte = code.op(Op.REGISTER_READ, address)
+            return byte if access.word == "read-reg" else tested_bit(code, byte, operand)
+        # Reading a port's levels would copy those of its inputs into their latches.
+        byte = code.op(Op.REGISTER_READ, code.op(Op.OR, address, LATCH_OF_PORT))
         code.op(Op.REGISTER_WRITE, address, with_bit_changed(code, access.word, byte, operand))
         return None
 

@@ -46,7 +46,6 @@ def test_a_port_gives_its_levels_or_its_latch(module, b, engine):
     assert list(run_ir(module, engine).console) == [0x50, 0x55, 0x0F]
 
 
-@pytest.mark.xfail(reason="Logo's bit words read the levels, not the latch", strict=True)
 def test_changing_one_bit_keeps_the_latches_of_inputs(engine):
     text = "on-startup [set-bit 0 portb set-bit 1 portb write-reg $86 0]"
     run(text, "logo", "50ms expect RB0=1 RB1=1 RB2=0", engine)
