@@ -15,6 +15,8 @@ from polyc.ir import ENTRY, I1, I8, Builder, Module, Op, Watch
 
 _BAUD = 19200
 _BREAK_KEY = ord("/")
+_WORDS_PER_LOOK_AT_CLOCK = 128
+"""Reading the clock takes as long as a short scan, so those run several at a time."""
 
 
 def lower_program(program: Program, is_watched: bool = False) -> Module:
@@ -25,7 +27,7 @@ def lower_program(program: Program, is_watched: bool = False) -> Module:
     write_scan(state, network, pins, timing)
     pins.power_up(code)
     with code.loop():
-        _scan_for_a_while(code, state)
+        _scan_for_a_while(code, state, len(program.steps))
         if any(step.word.action is Action.KEY for step in program.steps):
             _halt_on_break_key(code)
         with code.when(code.invert(code.get(state.must_scan))):
@@ -39,14 +41,18 @@ def lower_program(program: Program, is_watched: bool = False) -> Module:
     return module
 
 
-def _scan_for_a_while(code: Builder, state: State) -> None:
+def _scan_for_a_while(code: Builder, state: State, words: int) -> None:
     """Until the program settles or the millisecond ends, since it may never settle."""
     with code.when(code.get(state.must_scan)):
         start = code.resize(code.op(Op.MILLIS), I8)
         with code.loop() as loop:
-            code.set(state.must_scan, 0)
-            code.call(SCAN)
-            code.jump_if(code.invert(code.get(state.must_scan)), loop.after)
+            left = code.variable("scans", I8, max(1, _WORDS_PER_LOOK_AT_CLOCK // max(words, 16)))
+            with code.loop() as batch:
+                code.set(state.must_scan, 0)
+                code.call(SCAN)
+                code.jump_if(code.invert(code.get(state.must_scan)), loop.after)
+                code.set(left, code.op(Op.SUB, code.get(left), 1))
+                code.jump_if(code.op(Op.EQ, code.get(left), 0), batch.after)
             code.jump_if(code.op(Op.NE, code.resize(code.op(Op.MILLIS), I8), start), loop.after)
 
 
