@@ -9,6 +9,7 @@ from polyc.support.errors import PolycError
 from polyc.support.source import Position
 
 _EXCERPT_WIDTH = 160
+_LONGEST_MESSAGE = 1000
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,7 @@ class Diagnostic:
     hint: str | None = None
 
     def __str__(self) -> str:
-        lines = [f"{self.position or 'polyc'}: {self.severity}: {self.message}"]
+        lines = [f"{self.position or 'polyc'}: {self.severity}: {_shortened(self.message)}"]
         if self.position and self.position.source:
             lines += _excerpt(self.position.source.line(self.position.line), self.position.column)
         if self.hint:
@@ -79,6 +80,12 @@ def _plain_form(character: str) -> str | None:
     if "DASH" in name or "MINUS" in name or "HYPHEN" in name:
         return "-"
     return "an ordinary space" if character.isspace() else None
+
+
+def _shortened(message: str) -> str:
+    """A message may quote a word of any length."""
+    half = _LONGEST_MESSAGE // 2
+    return message if len(message) <= _LONGEST_MESSAGE else f"{message[:half]}...{message[-half:]}"
 
 
 def _excerpt(line: str, column: int) -> list[str]:

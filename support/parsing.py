@@ -2,6 +2,7 @@
 
 import marshal
 from collections.abc import Iterable, Mapping
+from copy import copy
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, ClassVar, NoReturn, TypeAlias
@@ -45,11 +46,8 @@ class Grammar:
         self._unread = iter(tokens)
         self._last: Token | None = None
         self._stack_at_last_token = [0]
-        table = yacc.LRTable()
-        table.lr_action, table.lr_goto, rules = _tables(self.__class__)
-        table.lr_productions = [yacc.MiniProduction(*rule, "", 0) for rule in rules]
-        table.bind_callables({name: getattr(self, name) for *_, name in rules if name})
-        self._parser = yacc.LRParser(table, self.p_error)
+        self._parser = copy(_parser(self.__class__))
+        self._parser.errorfunc = self.p_error
         return self._parser.parse(lexer=self, tokenfunc=self._next_symbol)
 
     def syntax_error(self, found: Token | None, expected: list[str]) -> CompileError:
@@ -141,6 +139,20 @@ def _generate(grammar: type[Grammar], log: _ConflictLog) -> Any:
         debuglog=log,
         errorlog=log,
     )
+
+
+@cache
+def _parser(grammar: Any) -> Any:
+    """Made once, as some front ends parse each operand on its own. PLY's `lexer` is the Grammar."""
+
+    def action(method: Any) -> Any:
+        return lambda p: method(p.lexer, p)
+
+    table = yacc.LRTable()
+    table.lr_action, table.lr_goto, rules = _tables(grammar)
+    table.lr_productions = [yacc.MiniProduction(*rule, "", 0) for rule in rules]
+    table.bind_callables({name: action(getattr(grammar, name)) for *_, name in rules if name})
+    return yacc.LRParser(table, None)
 
 
 @cache

@@ -1,12 +1,12 @@
 """Reads text files however they were saved, and names places in them.
 
-This is the only place that decodes input. All other code sees lines that end in LF.
+Every text that polyc reads comes through here. All other code sees lines that end in LF.
 """
 
 from __future__ import annotations
 
-import codecs
 import re
+import unicodedata
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -15,17 +15,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+from polyc.support.decoding import plain_text
 from polyc.support.errors import UsageError
 
 MAX_FILE_BYTES = 4 * 1024 * 1024
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_DOS_END_OF_FILE = "\x1a"
 _files_read: ContextVar[list[Path]] = ContextVar("files_read")
 
 
@@ -63,10 +57,11 @@ class Source:
         _files_read.get([]).append(path)
         if len(data) > MAX_FILE_BYTES:
             raise UsageError(f"{path} is larger than the limit of {MAX_FILE_BYTES >> 20} MB")
-        text = re.sub(r"\r*\n|\r", "\n", _decode(data)).rstrip(_DOS_END_OF_FILE + "\0")
+        text = plain_text(data)
         if "\0" in text:
-            raise UsageError(f"{path} is not a text file")
-        return cls(str(path), text.removesuffix(_DOS_END_OF_FILE + "\n"))
+            line = text.count("\n", 0, text.index("\0")) + 1
+            raise UsageError(f"{path} is not a text file: line {line} has a NUL byte")
+        return cls(str(path), text)
 
     @property
     def folder(self) -> Path:
@@ -121,30 +116,10 @@ def find_include(name: str, folders: Iterable[Path]) -> Path | None:
 def _entry_like(folder: Path, name: str) -> Path:
     if (folder / name).exists():
         return folder / name
-    alike = (entry for entry in folder.iterdir() if entry.name.casefold() == name.casefold())
+    alike = (entry for entry in folder.iterdir() if _folded(entry.name) == _folded(name))
     return min(alike, default=folder / name)
 
 
-def _decode(data: bytes) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding, errors="replace")
-    for encoding, high_bytes in (("utf-16-le", data[1::2]), ("utf-16-be", data[::2])):
-        if high_bytes.count(0) > len(high_bytes) / 2 and data.count(0) < len(data) * 0.6:
-            return data.decode(encoding, errors="replace")
-    data = data.removeprefix(codecs.BOM_UTF8)
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return _as_big5(data) or data.decode("cp1252", errors="replace")
-
-
-def _as_big5(data: bytes) -> str | None:
-    """The text, if it is Chinese. Its second bytes include the backslash, so it matters."""
-    try:
-        text = data.decode("cp950")
-    except UnicodeDecodeError:
-        return None
-    # An accented letter and the next one can pass for Big5, but not several times in a row.
-    runs = [len(run) for run in re.findall(r"[^\x00-\x7f]+", text)]
-    return text if sum(run for run in runs if run > 1) * 2 > sum(runs) else None
+def _folded(name: str) -> str:
+    """macOS stores an accent apart from its letter."""
+    return unicodedata.normalize("NFD", name).casefold()
