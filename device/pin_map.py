@@ -86,6 +86,9 @@ class _Reader:
             document = tomllib.loads(self.source.text.replace("\f", " "))
         except tomllib.TOMLDecodeError as error:
             raise self.syntax_error(str(error)) from None
+        except (RecursionError, ValueError):
+            message = "a value in this pin map is nested too deeply, or has too many digits"
+            raise CompileError(self.source.at(1), message) from None
         for key in document.keys() - {"signals", "version"}:
             hint = suggest(key, ["signals"]) or "signals go below a line that says [signals]"
             raise CompileError(self.place_of(key), f"a pin map has no '{key}'", hint)

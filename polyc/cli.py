@@ -1,6 +1,7 @@
 """The command line. Errors become messages and exit statuses here, and nowhere else."""
 
 import gc
+import io
 import os
 import sys
 from typing import Annotated
@@ -47,6 +48,8 @@ def _common_options(
 def main() -> None:
     # The compiler makes many small objects that live on, and looking them over is time lost.
     gc.set_threshold(200_000, 20, 100)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # A file's name need not suit the terminal.
     try:
         app(prog_name="polyc")
     except PolycError as error:

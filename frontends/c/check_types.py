@@ -1,6 +1,8 @@
 """Works out the types that specifiers and declarators describe."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 from polyc import ir
 from polyc.frontends.c import build, check_expressions, datatypes, syntax
@@ -25,6 +27,7 @@ from polyc.support.parsing import Token
 from polyc.support.source import Position
 
 MAX_DERIVATIONS = 64
+MAX_TYPE_PARTS = 1000
 
 _SPELLINGS: dict[Type, str] = {
     VOID: "void",
@@ -105,7 +108,20 @@ def declared(context: Context, type: Type, declarator: syntax.Declarator) -> Typ
             case syntax.FunctionOf():
                 with context.nested(step.position), context.inner_scope():
                     type = _signature(context, type, step)
+    if len(list(islice(_parts(type), MAX_TYPE_PARTS + 1))) > MAX_TYPE_PARTS:
+        message = f"this type has more than {MAX_TYPE_PARTS} parts, with its typedefs spelt out"
+        raise CompileError(declarator.position, message)
     return type
+
+
+def _parts(type: Type) -> Iterator[Type]:
+    yield type
+    match type:
+        case Pointer(inner) | Array(inner):
+            yield from _parts(inner)
+        case Signature(result, parameters):
+            for each in (result, *(parameters or ())):
+                yield from _parts(each)
 
 
 def require_complete(type: Type, position: Position) -> None:

@@ -98,6 +98,8 @@ class Expander:
                 unread.put_back(self._substitute(item, macro, {}, item.hidden, depth))
             elif unread.take_parenthesis():
                 arguments, closing = _arguments(item, macro, unread)
+                for argument in arguments.values() if depth else ():
+                    self._spend(item, argument)  # It is read again at each depth.
                 hidden = item.hidden & closing.hidden
                 unread.put_back(self._substitute(item, macro, arguments, hidden, depth))
             else:

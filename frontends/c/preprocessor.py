@@ -14,7 +14,7 @@ from polyc.frontends.c import conditions
 from polyc.frontends.c.lexer import Lexeme, lexemes, spell, without_continuations
 from polyc.frontends.c.macros import Expander, Macro
 from polyc.frontends.c.text import Text
-from polyc.support.diagnostics import CompileError, suggest
+from polyc.support.diagnostics import CompileError, stray_character, suggest
 from polyc.support.errors import UsageError
 from polyc.support.source import Position, Source, find_include
 
@@ -144,6 +144,7 @@ class Preprocessor:
     def _holds(self, word: str, rest: list[Lexeme], end: Lexeme) -> bool:
         if word == "else":
             return True
+        _refuse_pasted(rest)
         if word in ("ifdef", "ifndef"):
             return self._is_defined(_macro_name(rest, end)) == (word == "ifdef")
         expanded = list(self._expander.expand(self._resolve_defined(rest, end)))
@@ -169,6 +170,7 @@ class Preprocessor:
         return result
 
     def _obey(self, word: Lexeme, rest: list[Lexeme], end: Lexeme) -> None:
+        _refuse_pasted([word, *rest] if word.text in ("define", "undef") else [word])
         match word.text:
             case "define":
                 name = _macro_name(rest, end)
@@ -188,6 +190,7 @@ class Preprocessor:
 
     def _include(self, word: Lexeme, rest: list[Lexeme], depth: int) -> Iterator[Lexeme]:
         position = (rest[0] if rest else word).position
+        _refuse_pasted(rest[:1])
         if rest and rest[0].kind == "NAME":
             rest = list(self._expander.expand(rest))
         match = re.match(r'"([^"]+)"|<([^>]+)>', spell(rest))
@@ -220,6 +223,12 @@ def _lines(text: Text) -> Iterator[list[Lexeme]]:
         if item.kind == "NEWLINE":
             yield line
             line = []
+
+
+def _refuse_pasted(items: list[Lexeme]) -> None:
+    for item in items:
+        if item.kind == "OTHER" and not item.text.isascii():
+            raise stray_character(item.position, item.text)
 
 
 def _macro_name(items: list[Lexeme], end: Lexeme) -> Lexeme:

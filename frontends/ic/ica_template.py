@@ -14,7 +14,7 @@ from typing import TypeAlias
 from polyc.frontends.c.text import Text
 from polyc.frontends.ic.ica_parser import STRING, Term, parse_term
 from polyc.frontends.ic.lexer import C_KEYWORDS, C_NOISE, KEYWORDS
-from polyc.support.diagnostics import CompileError
+from polyc.support.diagnostics import CompileError, stray_character
 from polyc.support.source import Position
 
 MAX_NESTING = 100
@@ -23,9 +23,9 @@ _LANDMARK = re.compile(C_NOISE + r"|\\\n|%[{}]|[][{};]|\b(?:FOR|IF|ELSE|ELSIF|if
 _BRACKETS = re.compile(rf"\[((?:{STRING}|[^][\n\"'])+)\]")
 _PUNCTUATION = re.compile(rf"{STRING}|[();]")
 _GAP = r"(?:\s|\\\n|/\*(?:[^*]|\*(?!/))*\*/|//.*\n)*"
-_LOOP_HEAD = re.compile(r"\s*(?:int\s+)?(\w+)?\s*(?=\()")
+_LOOP_HEAD = re.compile(r"\s*(?:int\s+)?(\w+)?\s*(?=\()", re.ASCII)
 _FIRST_WORD = re.compile(r"\s*(?:int\s+)?(?=([A-Za-z_]\w*))")
-_CONDITION_HEAD = re.compile(r"\s*(?=\()")
+_CONDITION_HEAD = re.compile(r"\s*(?=\()", re.ASCII)
 _ALTERNATIVE = re.compile(rf"{_GAP}(?:(ELSE\s+IF|ELSIF)|ELSE)\b")
 _OPENING = re.compile(_GAP + r"\{\{")
 _LINE_END = re.compile(r"[ \t]*\n")
@@ -261,6 +261,8 @@ class TemplateReader:
         if match is None:
             rest = self._string[self._at :]
             place = self._text.position(self._at + len(rest) - len(rest.lstrip(" \t")))
+            if not (found := rest.lstrip(" \t")[:1]).isascii():
+                raise stray_character(place, found)
             raise CompileError(place, f"expected {wanted}")
         self._at = match.end()
         return match

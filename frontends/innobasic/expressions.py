@@ -77,11 +77,12 @@ class Context:
     def index(self, node: syntax.Expression, what: str, highest: int) -> Value:
         """A number from 0 to `highest`, as an i8. Anything else is an error or a fault."""
         typed = self.value(node)
-        if typed.number is not None and not 0 <= typed.number <= highest:
-            message = f"{what} {typed.number} is outside the range 0 to {highest}"
-            raise CompileError(typed.position, message)
         value = self.builder.convert(typed, LONG)
-        if typed.number is None:
+        if isinstance(value, Const) and value.bits > highest:
+            number = value.signed if typed.number is None else typed.number
+            message = f"{what} {number} is outside the range 0 to {highest}"
+            raise CompileError(typed.position, message)
+        if not isinstance(value, Const):
             self.builder.position = typed.position
             is_inside = self.builder.op(Op.ULE, value, highest)
             self.builder.fault_unless(is_inside, f"{what} out of range (0 to {highest})")

@@ -1,5 +1,6 @@
 """The options that several commands take, and what they do alike."""
 
+import os
 import re
 import sys
 from collections.abc import Iterable, Iterator
@@ -90,10 +91,15 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None])
     for output in filter(None, outputs):
         if output.is_dir():
             raise UsageError(f"cannot write {output}: it is a folder")
-        if not output.resolve().parent.is_dir():
+        if not _real(output).parent.is_dir():
             raise UsageError(f"cannot write {output}: there is no folder {output.parent}")
         for other in others:
             both_exist = output.is_file() and other.is_file()
-            if output.samefile(other) if both_exist else output.resolve() == other.resolve():
+            if output.samefile(other) if both_exist else _real(output) == _real(other):
                 raise UsageError(f"will not write {output}, as this command also uses that file")
         others.append(output)
+
+
+def _real(path: Path) -> Path:
+    """Unlike `Path.resolve`, this puts up with a loop of links."""
+    return Path(os.path.realpath(path))
