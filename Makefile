@@ -8,7 +8,7 @@ SYSTEM_PACKAGES := gcc gcc-avr avr-libc libsimavr-dev libelf-dev simh \
 SDCC_PACKAGES := bison flex dpkg-dev zlib1g-dev libboost-dev
 SDCC ?= build/sdcc/bin/sdcc
 
-.PHONY: demo test lint firmware generated pictures system-packages clean
+.PHONY: demo test fuzz lint firmware generated pictures system-packages clean
 
 demo: .venv/installed
 	$(BIN)/polyc sim examples/logo/primes.logo --scenario examples/logo/primes.scn
@@ -17,6 +17,10 @@ demo: .venv/installed
 
 test: .venv/installed-dev system-packages
 	$(BIN)/pytest -q -n auto
+
+# Ten minutes for each fuzzer. FUZZ chooses, as in FUZZ="logo engines --minutes 2 --seed 7".
+fuzz: .venv/installed-dev system-packages
+	PYTHONPATH=tests $(BIN)/python -m fuzzing $(FUZZ)
 
 # mypy cannot follow the package mapping, so it is shown the installed layout, made of links.
 lint: .venv/installed-dev

@@ -125,17 +125,21 @@ def random_case(seed):
             return words, changes, model.trace
 
 
+def scenario_of(changes):
+    settings = "".join(
+        f"{time}ms set " + " ".join(f"A{n}={level}" for n, level in enumerate(pins)) + "\n"
+        for time, pins in changes.items()
+    )
+    return f"{settings}{END_MS}ms end"
+
+
 @pytest.mark.parametrize(
     ("seed", "engine"),
     [*((seed, "native") for seed in range(20)), (20, "vm"), (21, "vm"), (22, "chip")],
 )
 def test_every_change_of_every_output(seed, engine):
     words, changes, expected = random_case(seed)
-    scenario = "".join(
-        f"{time}ms set " + " ".join(f"A{n}={level}" for n, level in enumerate(pins)) + "\n"
-        for time, pins in changes.items()
-    )
-    result = run(SETTINGS + " ".join(words), "utl", f"{scenario}{END_MS}ms end", engine)
+    result = run(SETTINGS + " ".join(words), "utl", scenario_of(changes), engine)
     for output, times in expected.items():
         seen = [change.time / 1000 for change in result.trace if change.signal == output]
         assert seen == pytest.approx([time + DEBOUNCE_MS for time in times], abs=5), output
