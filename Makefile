@@ -8,7 +8,10 @@ SYSTEM_PACKAGES := gcc gcc-avr avr-libc libsimavr-dev libelf-dev simh \
 SDCC_PACKAGES := bison flex dpkg-dev zlib1g-dev libboost-dev
 SDCC ?= build/sdcc/bin/sdcc
 
-.PHONY: demo test fuzz lint firmware generated pictures system-packages clean
+# The tests and benchmarks start polyc many times, and would compile its Python anew each time.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo test bench fuzz lint firmware generated pictures system-packages clean
 
 demo: .venv/installed
 	$(BIN)/polyc sim examples/logo/primes.logo --scenario examples/logo/primes.scn
@@ -17,6 +20,10 @@ demo: .venv/installed
 
 test: .venv/installed-dev system-packages
 	$(BIN)/pytest -q -n auto
+
+# PART chooses one table, as in PART=kernels.
+bench: .venv/installed system-packages
+	$(BIN)/python -m bench $(PART)
 
 # Ten minutes for each fuzzer. FUZZ chooses, as in FUZZ="logo engines --minutes 2 --seed 7".
 fuzz: .venv/installed-dev system-packages
@@ -28,9 +35,10 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	mkdir -p build/lint/polyc
 	find build/lint/polyc -maxdepth 1 -xtype l -delete
+	ln -sfn ../../bench build/lint/bench
 	for path in $(SOURCE_FOLDERS) $(filter-out %__pycache__,$(wildcard polyc/*)); do \
 		ln -sfn ../../../$$path build/lint/polyc/$${path#polyc/}; done
-	cd build/lint && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p polyc
+	cd build/lint && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p polyc -p bench
 
 firmware: generated system-packages $(filter build/%,$(SDCC))
 	SDCC=$(SDCC) $(BIN)/python -m polyc.firmware.build

@@ -94,7 +94,7 @@ class _Body:
 
     def block(self, count, depth):
         simple = [self.assign] * 5 + [self.store, self.show, self.call, self.output, self.swap]
-        nested = [self.choose, self.choose, self.repeat, self.repeat, self.switch] if depth else []
+        nested = [self.choose, self.choose, self.repeat, self.count, self.switch] if depth else []
         for _ in range(count):
             self.rng.choice(simple + nested)(depth - 1)
 
@@ -176,6 +176,36 @@ class _Body:
                 b.jump_if(self.value(I1, 1), loop.after)
             b.set(counter, b.op(Op.ADD, b.get(counter), step))
         self.counters.pop()
+
+    def count(self, depth):
+        """A loop that is tested at the bottom, with a second counter, and bounds near the edges
+        of a narrower type: what the range analysis and the counter tuning must get right."""
+        b, rng, type = self.b, self.rng, self.rng.choice(WIDE)
+        step, rounds = rng.choice((1, -1)), rng.randint(1, 9)
+        start = self.program.number(rng.choice((I8, type))) - step * rng.choice((0, rounds - 1))
+        counter = b.variable("i", type, start)
+        other_type, other_step = rng.choice(WIDE), rng.choice((1, 2, -3, 37))
+        other = b.variable("j", other_type, self.program.number(I8))
+        self.counters += [counter, other]
+        with b.loop() as loop:
+            for each in (counter, other):
+                wide = b.resize(b.get(each), rng.choice((I16, I32)), signed=rng.random() < 0.3)
+                limit = start + rng.randint(-9, 9) if each is counter else self.program.number(I8)
+                with b.when(b.op(rng.choice(OPS[Shape.COMPARE]), *rng.sample([wide, limit], 2))):
+                    print_bytes(b, wide)
+            self.block(rng.randint(0, 1), min(depth, 1))
+            old = b.get(counter)
+            b.set(counter, b.op(Op.ADD, old, step))
+            b.set(other, b.op(Op.ADD, b.get(other), other_step))
+            tested, ahead = rng.choice(((old, 0), (b.get(counter), step)))
+            first, last = start + ahead, start + step * (rounds - 1) + ahead
+            ops = [Op.EQ]
+            for op, read in ((Op.ULE, lambda n: n & type.mask), (Op.SLE, type.signed)):
+                ops += [op] * (read(first) + last - first == read(last))
+            operands = (last, tested) if step > 0 else (tested, last)
+            b.jump_if(b.op(rng.choice(ops), *operands), loop.after)
+        del self.counters[-2:]
+        print_bytes(b, b.get(rng.choice((counter, other))))
 
     def switch(self, depth):
         b, rng, type = self.b, self.rng, self.rng.choice(WIDE)
