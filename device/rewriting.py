@@ -11,7 +11,7 @@ Body = Callable[..., Value | None]
 def replace_with_calls(
     module: Module, body_for: Callable[[Instruction], Body | None], *, shared: bool = True
 ) -> None:
-    """A shared body is built once for each operation and detail. Any other is sure to be inlined."""
+    """A shared body is built once for each operation and detail. Any other will be inlined."""
     names: dict[tuple[Op, object], str] = {}
     for each in list(module.instructions()):
         if (body := body_for(each)) is None:

@@ -17,7 +17,7 @@ from polyc.ir.intervals import Interval, result_interval
 from polyc.ir.memory import direct_address, scalar_globals, volatile_symbols
 from polyc.ir.module import Block, Function, Instruction, Module
 from polyc.ir.ops import Op, Shape
-from polyc.ir.values import I1, I8, VOID, Address, Const, Parameter, Type, Value
+from polyc.ir.values import I1, I8, VOID, Address, Const, Type, Value
 
 Node = Value | Function
 """An instruction, a parameter, a scalar global by its address, or a function's result."""

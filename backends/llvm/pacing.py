@@ -1,7 +1,7 @@
 """Decides where native code lets virtual time pass.
 
-Going round a loop costs time. A loop that cannot see the outside world cannot see time either, so it
-only counts its rounds, in a register, and pays on the way out.
+Going round a loop costs time. A loop that cannot see the outside world cannot see time either, so
+it only counts its rounds, in a register, and pays on the way out.
 """
 
 from enum import Enum, auto

@@ -50,7 +50,7 @@ def _decide(block: Block) -> bool:
 
 
 def _switch_on_fewer_bits(switch: Instruction, value: Value) -> bool:
-    all_fit = max(switch.detail) <= value.type.mask
+    all_fit: bool = max(switch.detail) <= value.type.mask
     if all_fit:
         switch.operands = [value]
     return all_fit
