@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, ClassVar, NoReturn, TypeAlias
+from typing import Any, ClassVar, NoReturn, TypeAlias, cast
 
 from ply import yacc
 
@@ -46,7 +46,7 @@ class Grammar:
         self._unread = iter(tokens)
         self._last: Token | None = None
         self._stack_at_last_token = [0]
-        self._parser = copy(_parser(self.__class__))
+        self._parser = copy(_parser(cast(Any, type(self))))
         self._parser.errorfunc = self.p_error
         return self._parser.parse(lexer=self, tokenfunc=self._next_symbol)
 

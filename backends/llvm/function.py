@@ -316,8 +316,8 @@ class FunctionWriter:
         compare = "ult" if may_be_constant else "slt"  # Constants have the sign bit set.
         is_outside = self.compute(f"icmp {compare} {ADDRESS} {self.name(address)}, {RAM_START}")
         self.fault_if(is_outside, Fault.BAD_ADDRESS)
-        index = self.compute(f"zext {self.typed(address)} to i64")
-        return self.compute(f"getelementptr inbounds i8, ptr {_ORIGIN}, i64 {index}")
+        place = self.compute(f"zext {self.typed(address)} to i64")
+        return self.compute(f"getelementptr inbounds i8, ptr {_ORIGIN}, i64 {place}")
 
     def call(self, each: Instruction) -> None:
         depth = "%depth"

@@ -59,6 +59,8 @@ def _local(
     assert declarator.name
     storage = Storage.STATIC if base.storage == "static" else Storage.LOCAL
     symbol = Symbol(declarator.name, type, storage, declarator.position, is_defined=True)
+    if context.body and storage is Storage.STATIC:
+        context.body.statics.append(symbol)
     check_types.bind(context, symbol.name, symbol, symbol.position)
     if declarator.initializer:
         effects = check_initializers.initialize(context, symbol, declarator.initializer)

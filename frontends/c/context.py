@@ -47,6 +47,7 @@ class Body:
     exits: dict[str, typed.Label] = field(default_factory=dict)
     """Where `break` and `continue` go."""
     switch: typed.Switch | None = None
+    statics: list[typed.Symbol] = field(default_factory=list)
 
 
 class Context:

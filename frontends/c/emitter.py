@@ -69,6 +69,8 @@ class Emitter:
 
     def variable(self, symbol: Symbol) -> ir.Address:
         """The address of a resolved variable that is not local."""
+        if symbol.original:
+            return self.variable(symbol.original)
         if symbol.host:
             return symbol.host.address()
         if symbol.storage is Storage.LIBRARY:

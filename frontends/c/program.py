@@ -82,6 +82,7 @@ class CProgram:
 class Unit:
     def __init__(self, program: CProgram, names: HostNames | None) -> None:
         self._program = program
+        self._statics: dict[Text, list[Symbol]] = {}
         self._preprocessor = headers.CPreprocessor(program.options, program.options.defines)
         self.context = Context(program.linker, program.options.warnings, names)
 
@@ -100,14 +101,14 @@ class Unit:
 
     def statements(self, hint: str, body: Text, names: HostNames | None = None) -> str:
         """A block, with its braces, as a function. `names` hide those of the file."""
-        return self._fragment(hint, self.parse("BLOCK", [body], names), [], VOID, names)
+        return self._fragment(hint, self.parse("BLOCK", [body], names), [], VOID, names, body)
 
     def switch(self, hint: str, body: Text, names: HostNames | None = None) -> str:
         """The block of a switch, as a function of the `int` that it chooses by."""
         block = self.parse("BLOCK", [body], names)
         value = syntax.Name(block.position, "__value")
         return self._fragment(
-            hint, syntax.Switch(block.position, value, block), [value.text], VOID, names
+            hint, syntax.Switch(block.position, value, block), [value.text], VOID, names, body
         )
 
     def value_of(self, name: str, count: int | None, position: Position) -> str:
@@ -134,6 +135,7 @@ class Unit:
         parameters: Iterable[str],
         result: Type,
         names: HostNames | None,
+        text: Text | None = None,
     ) -> str:
         position = statement.position
         symbols = [Symbol(name, INT, Storage.LOCAL, position, True) for name in parameters]
@@ -142,7 +144,18 @@ class Unit:
             self.context.scope.names.update((symbol.name, symbol) for symbol in symbols)
             body = Body(hint, routine, is_fragment=True, bindings=names)
             check_statements.check_body(self.context, body, [statement])
+        if text:
+            self._share_statics(body.statics, self._statics.setdefault(text, body.statics))
         return self._program.export(hint, routine, position)
+
+    def _share_statics(self, statics: list[Symbol], first: list[Symbol]) -> None:
+        """A fragment is one piece of C however often it is used, so it has one set of statics."""
+        for symbol, original in zip(statics, first, strict=False):
+            if symbol.type.size != original.type.size:
+                message = f"the static '{symbol.name}' must have one size wherever this is used"
+                raise CompileError(symbol.position, message)
+            if symbol is not original and not symbol.type.is_const:
+                symbol.original = original
 
 
 @cache

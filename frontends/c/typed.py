@@ -39,6 +39,8 @@ class Symbol:
     text: bytes | None = None
     """The characters of a string literal."""
     host: HostBuffer | None = None
+    original: Symbol | None = None
+    """For a static in a fragment that is used again: that of the first use, which it shares."""
 
 
 @dataclass(eq=False)

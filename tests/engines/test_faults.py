@@ -37,7 +37,8 @@ def test_division_by_zero_rests_the_outputs(engine):
 
 @pytest.mark.parametrize("access", ["putchar(*none);", "*none = 1;", '*(char *)"text" = 1;'])
 def test_a_bad_pointer(engine, access):
-    text = f"%{{ #include <stdio.h>\nchar *volatile none;\nint iCbegin(void) {{\n{access}\nreturn 1; }}\n%}}"
+    text = "%{ #include <stdio.h>\nchar *volatile none;\nint iCbegin(void) {\n"
+    text += access + "\nreturn 1; }\n%}"
     line, message = fault_of(text, "ic", engine)
     assert (line, message.startswith("a pointer leads outside")) == (4, True)
 

@@ -124,3 +124,12 @@ def test_a_long_line_arrives_in_pieces():
 def test_braces_in_strings_and_comments_do_not_end_c_code(play):
     text = """%{ char *s = "%}"; %} if (a) { /* } */ printf("}%c%s", '}', s); // }\n }"""
     assert play(text, "a=1") == "}}%}"
+
+
+def test_the_calls_of_a_block_share_its_statics_but_copied_text_does_not():
+    fragment = 'if ({}) {{ static int runs = 10; printf("%d ", ++runs); }}'
+    scenario = "10ms set IX0.0=1\n20ms set IX0.1=1\n30ms end"
+    block = f"imm void count(bit x) {{ {fragment.format('x')} }} count(IX0.0); count(IX0.1);"
+    assert console(block, "ic", scenario) == "11 12 "
+    copies = "FOR I (0 .. 1) {{\n" + fragment.format("IX0.[I]") + "\n}}"
+    assert console(copies, "ica", scenario) == "11 11 "
