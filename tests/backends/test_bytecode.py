@@ -1,6 +1,8 @@
 from dataclasses import replace
+from io import StringIO
 
 import pytest
+from intelhex import IntelHex
 
 import polyc
 from harness import ROOT, on_every_engine
@@ -135,3 +137,18 @@ def test_the_vm_runs_nothing_that_fails_the_header(damage):
     result = run_scenario(engine, Bench({}, b"\xff" * 1024), [], 100_000)
     assert result.console == b""
     assert "the bytecode is missing, damaged" in result.fault.message
+
+
+def test_the_watchdog_rests_the_outputs_of_firmware_that_is_stuck(tmp_path):
+    (tmp_path / "pins.toml").write_text('[signals]\nQ = "D5"')
+    text = "signal output Q 1\n" + PRINT_A.replace("console_put i8:65", 'output "Q", i1:1')
+    built = polyc.build(program_of(text), "atmega328", tmp_path / "pins.toml")
+    flash, patched = IntelHex(StringIO(built.hex())), StringIO()
+    services, jump_to_itself = 0x400, b"\xff\xcf"  # The first entry of the dispatch table.
+    flash.puts(services, jump_to_itself)
+    flash.write_hex_file(patched)
+    simulator = open_simulator(built.board, patched.getvalue())
+    engine = ChipEngine(simulator, built.binding, built.image)
+    result = run_scenario(engine, Bench(built.module.signals, b"\xff" * 1024), [], 3_000_000)
+    assert "the watchdog ran out" in result.fault.message
+    assert [change.value for change in result.trace] == [1, 0]
