@@ -1,0 +1,53 @@
+"""What users stored with an earlier format still opens. The files in v1/ are never regenerated."""
+
+from io import StringIO
+from pathlib import Path
+
+import pytest
+from intelhex import IntelHex
+
+import polyc
+from harness import on_every_engine
+from polyc.backends.bytecode.header import FIELDS
+from polyc.backends.bytecode.opcodes import OPERATIONS, SERVICES
+from polyc.device.boards import find_board
+from polyc.device.flash import firmware_path
+from polyc.sim.engines.chip_simulator import Happening
+from polyc.sim.engines.simulators import open_simulator
+
+V1 = Path(__file__).parent / "v1"
+EEPROM = (V1 / "meter.eeprom").read_bytes()
+
+
+def encodings():
+    lines = [f"header {index} {name} {size}" for index, (name, size, _) in enumerate(FIELDS)]
+    for opcode in OPERATIONS + SERVICES:
+        forms = (opcode.prefix(width).hex() for width in opcode.widths)
+        lines += (" ".join([form, opcode.name, *opcode.operands]) for form in forms)
+    return lines
+
+
+def test_every_encoding_keeps_its_meaning():
+    assert set((V1 / "encodings.txt").read_text().splitlines()) <= set(encodings())
+
+
+@pytest.mark.parametrize("target", ["atmega328", "pic16f877"])
+def test_a_stored_image_runs_on_today_s_firmware(target):
+    board, text = find_board(target), StringIO()
+    flash = IntelHex(str(firmware_path(board)))
+    flash.merge(IntelHex(str(V1 / f"meter.{target}.hex")))
+    flash.write_hex_file(text)
+    chip = open_simulator(board, text.getvalue())
+    chip.power_up(polyc.Bench({}, EEPROM[: board.memory.eeprom_bytes]))
+    sent, end = bytearray(), 1_000_000 * chip.cycles_per_micro
+    while chip.cycle() < end:
+        sent += bytes(e.first for e in chip.run(end, False) if e.kind == Happening.SENT)
+    chip.power_down()
+    assert sent.startswith(b"start 9 total 700000 root 3.0\r")
+
+
+@on_every_engine
+def test_a_stored_scenario_pin_map_and_eeprom_still_work(engine):
+    program, scenario, pins = polyc.compile(V1 / "meter.inb"), V1 / "meter.scn", V1 / "meter.toml"
+    result = polyc.simulate(program, scenario, engine=engine, pins=pins, eeprom=EEPROM)
+    assert (result.failures, result.fault) == ([], None)
