@@ -1,6 +1,7 @@
 """What goes into a chip's flash: the shipped firmware and a program's image, as Intel hex."""
 
 import io
+from functools import lru_cache
 from pathlib import Path
 
 from intelhex import IntelHex
@@ -36,6 +37,7 @@ def hex_file(board: Board, image: bytes, *, with_firmware: bool = True) -> str:
     return text.getvalue()
 
 
+@lru_cache(maxsize=8)
 def flash_contents(hex_text: str) -> bytes:
     """From address 0 on."""
     return bytes(IntelHex(io.StringIO(hex_text)).tobinstr(start=0))

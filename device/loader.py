@@ -34,9 +34,7 @@ def unseen(items: Sequence[int], label: str) -> Iterable[int]:
 
 
 def in_pages(start: int, data: bytes, size: int) -> dict[int, bytes]:
-    return {
-        start + at: data[at : at + size].ljust(size, b"\xff") for at in range(0, len(data), size)
-    }
+    return {start + at: data[at : at + size] for at in range(0, len(data), size)}
 
 
 def fell_silent(port: Port) -> BoardError:

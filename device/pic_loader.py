@@ -13,7 +13,7 @@ _MARK = b"\xa5"
 _GREET, _SUM, _READ, _WRITE, _LEAVE = range(1, 6)
 _GREETING = b"PIC"
 _DONE = b"\x06"
-_RETLW = 0x34
+_RETLW = b"\x34"
 
 _KNOCK_SECONDS = 0.015
 """The loader listens for five times as long after a reset."""
@@ -77,9 +77,9 @@ class PicLoader:
         return {}
 
     def read_page(self, address: int) -> bytes:
-        """No bytes, unless every word holds one."""
+        """As far as its words hold bytes."""
         words = self._ask(_request(_READ, address // self.page_size), 2 * self.page_size)
-        return words[::2] if set(words[1::2]) == {_RETLW} else b""
+        return words[::2][: self.page_size - len(words[1::2].lstrip(_RETLW))]
 
     def write_page(self, address: int, data: bytes) -> None:
         # The chip stands still while it writes, so nothing more is sent until it answers.

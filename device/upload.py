@@ -37,7 +37,7 @@ def upload(loader: Loader, board: Board, image: bytes, progress: Progress = unse
     firmware, program = loader.firmware_pages(), _pages_of(loader, board, image)
     wanted = {**firmware, **program}
     found = {at: loader.read_page(at) for at in progress(list(wanted), "Comparing")}
-    changed = {at for at in wanted if found[at] != wanted[at]}
+    changed = {at for at in wanted if not found[at].startswith(wanted[at])}
 
     header = board.memory.code.start
     shut = {header: _NO_VERSION + program[header][1:]}
@@ -45,7 +45,7 @@ def upload(loader: Loader, board: Board, image: bytes, progress: Progress = unse
         shut = {}
     if not changed.isdisjoint(firmware):
         shut = {0: _JUMP_TO_ITSELF * (loader.page_size // 2), **shut}
-    writes = [(at, page) for at, page in shut.items() if found[at] != page]
+    writes = [(at, page) for at, page in shut.items() if not found[at].startswith(page)]
     writes += ((at, wanted[at]) for at in (*sorted(changed - shut.keys()), *reversed(shut)))
     if writes:
         for step in progress(range(len(writes)), "Writing"):
@@ -56,8 +56,7 @@ def upload(loader: Loader, board: Board, image: bytes, progress: Progress = unse
 def holds(loader: Loader, board: Board, image: bytes) -> bool:
     """Whether the board has this very image."""
     pages = _pages_of(loader, board, image)
-    found = b"".join(loader.read_page(at) for at in pages)
-    return found.startswith(image)
+    return all(loader.read_page(at).startswith(page) for at, page in pages.items())
 
 
 def _pages_of(loader: Loader, board: Board, image: bytes) -> Mapping[int, bytes]:
@@ -65,6 +64,7 @@ def _pages_of(loader: Loader, board: Board, image: bytes) -> Mapping[int, bytes]
 
 
 def _write_and_verify(loader: Loader, address: int, page: bytes) -> None:
+    page = page.ljust(loader.page_size, b"\xff")
     # No second try: noise may have sent the page elsewhere, which only a new comparison finds.
     loader.write_page(address, page)
     if loader.read_page(address) != page:

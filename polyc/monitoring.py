@@ -10,6 +10,7 @@ from polyc.device.ports import BoardError, Port
 from polyc.device.session import FaultReport, Output, Session
 from polyc.device.signals import parse_settings
 from polyc.device.upload import find_loader, holds
+from polyc.ir import Const, Op
 from polyc.prompt import Screen, bytes_of, leave, obey, seconds_of
 from polyc.running import explain
 
@@ -23,6 +24,15 @@ A line goes to the program's console, with CR at its end. These are the monitor'
   /send TEXT             send with no line end; \\r, \\n and \\xNN stand for bytes
   /wait TIME             pause before the next line, as in /wait 2s
   /quit                  leave, as Ctrl-C does; the program runs on"""
+
+
+def console_baud(built: Build) -> int:
+    """A program that sets just one speed most likely does so before it prints."""
+    changes = (each for each in built.module.instructions() if each.op is Op.CONSOLE_BAUD)
+    speeds = [*{each.operands[0] for each in changes}]
+    if len(speeds) == 1 and isinstance(speeds[0], Const) and not built.binding.is_linked:
+        return 100 * speeds[0].value or built.module.baud
+    return built.module.baud
 
 
 class Monitor:

@@ -9,6 +9,7 @@ from functools import cache
 import polyc
 from harness import compile_text
 from polyc.device.boards import find_board
+from polyc.device.flash import hex_file
 from polyc.device.upload import find_loader, upload
 from polyc.sim.boards import simulated_board
 
@@ -62,11 +63,21 @@ def built(text, extension, target):
     return polyc.build(compile_text(text, extension, target=target), target)
 
 
+def hex_of(build):
+    return _hex_file(build.board.name, build.image.data)
+
+
+@cache
+def _hex_file(target, image):
+    return hex_file(find_board(target), image)
+
+
 @contextmanager
-def desk(target, build=None, bootloader=None):
+def desk(target, build=None, bootloader=None, is_on=True):
     """A cable to a board that has this build, or else is as a new user has it."""
-    simulated = simulated_board(find_board(target), build and build.hex(), bootloader)
-    simulated.switch_on()
+    simulated = simulated_board(find_board(target), build and hex_of(build), bootloader)
+    if is_on:
+        simulated.switch_on()
     try:
         yield Cable(simulated)
     finally:
@@ -94,7 +105,7 @@ def polyc_run(*arguments, typed=""):
 @contextmanager
 def offered(*arguments):
     """The process of `polyc sim --pty`, with the name of its port as `.port`."""
-    line = command("sim", "--engine", "chip", "--pty", *arguments)
+    line = command("sim", "--engine", "chip", "--pty", "--for", "2min", *arguments)
     with subprocess.Popen(line, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as board:
         try:
             board.port = board.stdout.readline().strip()
@@ -102,3 +113,19 @@ def offered(*arguments):
             yield board
         finally:
             board.kill()
+
+
+def blinker(name, bit, lines=1):
+    """Logo that prints its name and then blinks a pin of port B. More lines make it longer."""
+    filler = "".join(f'print-string "|{name} line {n} of the filling|\n' for n in range(lines))
+    return f"""
+        to fill-flash {filler} end
+        on-startup [
+          clear-bit {bit} portb + $80 set-bit {bit} portb
+          setbaud-9600 print-string "{name} cr
+          loop [wait 1 flip-bit {bit} portb if timer < 0 [fill-flash] if new-serial? [fill-flash]]
+        ]"""
+
+
+def port_b_pin(target, bit):
+    return f"RB{bit}" if target.startswith("pic") else f"D{bit + 2}"

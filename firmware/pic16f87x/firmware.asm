@@ -151,6 +151,7 @@ reset_vector:
         include "pulses.asm"
         include "serial.asm"
         include "storage.asm"
+        include "loader.asm"
         include "page1.inc"             ; the C: the image's check, and the link
 
         end

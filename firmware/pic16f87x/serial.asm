@@ -2,6 +2,14 @@
 
 ; The divisor for a bit at 100 baud, with the generator's high speed. The low speed is a quarter.
 BIT_AT_100_BAUD equ     12500
+FAST_BAUD_HUNDREDS equ  1152
+
+; For when there is no program to choose the speed.
+serial_start_fast:
+        movlw   low FAST_BAUD_HUNDREDS
+        movwf   STK00
+        movlw   high FAST_BAUD_HUNDREDS
+        goto    serial_start
 
 ; The link keeps its speed, since the other end could not know of a change.
 port_console_baud:
@@ -56,6 +64,7 @@ round_divisor:
         bank1
         bcf     TRISC, CONSOLE_TX
         bank0
+at_baud_set:
         movlw   1 << GIE | 1 << PEIE
         movwf   INTCON
         return

@@ -1,7 +1,6 @@
 ; Start-up, and the two ways to stop. A simulator watches the labels that begin with `at_`.
 
 ALL_DIGITAL     equ     0x06
-REPORT_BAUD_HUNDREDS equ 1152
 
 ; OPTION_REG starts with the whole prescaler given to the watchdog: about two seconds.
 start:
@@ -14,6 +13,7 @@ start:
         bank0
         btfss   STATUS, NOT_TO
         goto    after_watchdog
+        call    loader
         call    check_image
         call    vm_fill_ram
         call    start_drivers
@@ -101,10 +101,7 @@ port_fault:
         movlw   FAULT_BAD_IMAGE
         movwf   small
         each_byte clear_byte, vm_pc, 0, 2
-        movlw   low REPORT_BAUD_HUNDREDS
-        movwf   STK00
-        movlw   high REPORT_BAUD_HUNDREDS
-        call    serial_start
+        call    serial_start_fast
         goto    report
 rest_and_report:
         call    pins_rest

@@ -50,7 +50,7 @@ def monitor(
 ) -> None:
     """Talk to the program on a board: its console, its linked signals and its faults."""
     from polyc.device import ports
-    from polyc.monitoring import Monitor
+    from polyc.monitoring import Monitor, console_baud
     from polyc.prompt import is_interactive, seconds_of, typed_lines
 
     built = None
@@ -60,7 +60,7 @@ def monitor(
     elif settings:
         raise UsageError("--set needs the program's file, which tells where its inputs lie")
     seconds = math.inf if duration is None else seconds_of(duration)
-    baud = baud or (built.module.baud if built else _USUAL_BAUD)
+    baud = baud or (console_baud(built) if built else _USUAL_BAUD)
     with ports.opened(port_name, resets=not no_reset) as port:
         watcher = Monitor(port, built, baud, resets=not no_reset)
         if settings:

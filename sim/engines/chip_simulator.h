@@ -33,7 +33,8 @@ void chip_set_analog(int channel, int reading);
 void chip_send(int byte);
 int chip_baud(void);
 
-/* Only the AVR has these. The first makes every reset, from this one on, enter a bootloader. */
+/* Only the AVR has these. The first makes every reset, from this one on, enter a bootloader;
+ * bytes are then paced by the caller, and none is reported as RECEIVED. */
 void chip_boot(int address, int by_reset_pin);
 const uint8_t *chip_flash(void);
 

@@ -12,6 +12,7 @@
 #include <gpsim/interface.h>
 #include <gpsim/pic-processor.h>
 #include <gpsim/sim_context.h>
+#include <gpsim/uart.h>
 
 extern "C" {
 #include "chip_simulator.h"
@@ -21,7 +22,9 @@ extern "C" {
 namespace {
 
 // Places in the firmware. simulators.py looks them up, in this order.
-enum landmark { IDLE, AWAKE, RUNNING, HALTED, FAULT, PWM_SET, PWM_STOPPED, EEPROM, INTERRUPT, NONE };
+enum landmark {
+    IDLE, AWAKE, RUNNING, HALTED, FAULT, PWM_SET, PWM_STOPPED, EEPROM, FLASH, BAUD, INTERRUPT, NONE
+};
 
 // What chip_open is given. The bytes of the hex file follow it.
 struct program_header {
@@ -40,7 +43,10 @@ enum {
     PIE1 = 0x8C,
     TXSTA = 0x98,
     SPBRG = 0x99,
-    EEADR = 0x10D
+    EEDATA = 0x10C,
+    EEADR = 0x10D,
+    EEDATH = 0x10E,
+    EEADRH = 0x10F
 };
 enum { TXIF = 0x10, RCIF = 0x20 };      // in PIR1
 enum { TRMT = 0x02, BRGH = 0x04 };      // in TXSTA
@@ -122,6 +128,8 @@ public:
         talker.start(byte, now());
         is_receiving = true;
     }
+
+    int baud() { return 5000000 / bit_cycles(); }
 
     std::vector<event> events;
 
@@ -250,7 +258,23 @@ private:
             Register *cell = cpu->get_eeprom()->get_register(read(EEADR));
 
             report(EEPROM_WRITTEN, read(EEADR), cell->get_value(), false);
+        } else if (kind == BAUD) {
+            restart_baud_generator();
+        } else if (kind == FLASH) {
+            report(FLASH_WRITTEN, read(EEADRH) << 8 | read(EEADR), read(EEDATH) << 8 | read(EEDATA),
+                   true);
         }
+    }
+
+    // The chip does this when SPBRG is written. gpsim counts on from the last slow tick, and so may
+    // plan a byte's first bit for a cycle that is past.
+    void restart_baud_generator()
+    {
+        auto *generator = static_cast<_SPBRG *>(cpu->registers[SPBRG]);
+
+        get_cycles().clear_break(generator);
+        generator->last_cycle = get_cycles().get();
+        generator->get_next_cycle_break();
     }
 
     // The idle loop has gone round with no news, so until some comes only the peripherals need run.
@@ -343,3 +367,4 @@ void chip_set_analog(int channel, int reading)
 }
 
 void chip_send(int byte) { chip->send(byte); }
+int chip_baud(void) { return chip->baud(); }

@@ -84,7 +84,12 @@ HOOK(timer_mode_accessed)
 }
 
 HOOK(status_accessed) { report(STATUS, value, word_at(VM_PC), 1); }
-HOOK(byte_sent) { report(SENT, value, 0, stops_at_outputs || !avr->data[GPIOR1]); }
+
+/* Before the program starts, the engine must answer the link at once. A whole board need not. */
+HOOK(byte_sent)
+{
+    report(SENT, value, 0, stops_at_outputs || (!avr->data[GPIOR1] && !avr->reset_pc));
+}
 
 static void eeprom_commanded(avr_t *chip, avr_io_addr_t address, uint8_t value, void *context)
 {
@@ -228,7 +233,7 @@ void chip_set_analog(int channel, int reading)
 void chip_send(int byte)
 {
     avr_raise_irq(uart->io.irq + UART_IRQ_INPUT, byte);
-    is_receiving = 1;
+    is_receiving = !avr->reset_pc;
 }
 
 int chip_baud(void)

@@ -204,3 +204,8 @@ def test_every_byte_passes_through_the_console_beside_a_link(module, b, wired):
     bursts = ("".join(f"\\x{32 * at + low:02x}" for low in range(32)) for at in range(8))
     lines = "".join(f'{10 * at + 1}ms send "{burst}"\n' for at, burst in enumerate(bursts))
     assert wired("", lines + "100ms expect COUNT=0xfefe").console == bytes(range(256))
+
+
+def test_printing_straight_after_the_speed_is_raised():
+    result = run("on-startup [setbaud-9600 print 1]", "logo", engine="chip", target="pic16f877")
+    assert result.console == b"1\r\n"

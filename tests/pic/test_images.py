@@ -110,11 +110,11 @@ def damaged(offset, change):
     [(0, 2), (2, 1), (6, 0x80), (2 * HEADER_SIZE, 1), (2 * HEADER_SIZE + 1, 0x1C)],
 )
 def test_a_damaged_image_is_not_run(offset, change):
-    assert watch(damaged(offset, change), 0.02) == (b"\r\n!fault 05 at 0000\r\n", {})
+    assert watch(damaged(offset, change), 0.1) == (b"\r\n!fault 05 at 0000\r\n", {})
 
 
 def test_the_firmware_alone_says_that_it_has_no_image():
-    assert watch(firmware_path(BOARD).read_text(), 0.02) == (b"\r\n!fault 05 at 0000\r\n", {})
+    assert watch(firmware_path(BOARD).read_text(), 0.1) == (b"\r\n!fault 05 at 0000\r\n", {})
 
 
 def test_a_stuck_i2c_bus_ends_in_the_watchdogs_fault():
@@ -133,10 +133,10 @@ def test_a_halted_program_still_answers_a_refresh():
 
     def ask(chip):
         for byte in link.refresh_frame():
-            until = chip.cycle() + 50_000
+            until = max(chip.cycle() + 50_000, 500_000)  # The loader listens first.
             while chip.cycle() < until:
                 list(chip.run(until, False))
             chip.send(byte)
 
-    sent, _ = watch(built.hex(), 0.1, ask)
+    sent, _ = watch(built.hex(), 0.2, ask)
     assert list(map(link.Receiver().take, sent))[-1] == link.Outputs(0, b"\xfe\x12")
