@@ -18,11 +18,14 @@ from typing import Any, Generic, TypeVar
 
 from polyc.support.errors import PolycError
 
-Job, Answer = TypeVar("Job"), TypeVar("Answer")
+Job = TypeVar("Job")
+Answer = TypeVar("Answer")
 
 _POLL_SECONDS = 0.1
-# A fork has the compiler loaded already. Elsewhere it is not safe.
-_CONTEXT = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+if sys.platform == "linux":  # A fork has the compiler loaded already. Elsewhere it is not safe.
+    _CONTEXT = multiprocessing.get_context("fork")
+else:
+    _CONTEXT = multiprocessing.get_context("spawn")
 
 
 @dataclass(frozen=True)

@@ -160,7 +160,7 @@ def _console_difference(path: Path, printed: bytes) -> list[str]:
         raise UsageError(f"cannot read {path}: {error.strerror}") from None
     if seen == expected:
         return []
-    texts = (each.decode(errors="backslashreplace").split("\n") for each in (expected, seen))
-    difference = difflib.unified_diff(*texts, "expected", "seen", lineterm="")
+    old, new = (each.decode(errors="backslashreplace").split("\n") for each in (expected, seen))
+    difference = difflib.unified_diff(old, new, "expected", "seen", lineterm="")
     lines = [f"  {printable(line)}" for line in islice(difference, _MOST_DIFF_LINES)]
     return ["\n".join([f"{path}: error: the console differs from this file", *lines])]

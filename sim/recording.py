@@ -4,10 +4,9 @@ Only what holds for a margin on both sides of an instant is expected at that ins
 all the runs agree. So a recording from one engine also holds on another, whose timing differs.
 """
 
-import os
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from polyc.sim.bench import Bench
@@ -157,9 +156,14 @@ class Recorder:
                 with_plain_line_ends(run.result.console[: run.glances[time - self._margin].printed])
                 for run in self._runs
             ]
-            agreed = os.path.commonprefix(printed)  # noqa: RUF071 (these are not paths)
+            agreed = _common_start(printed)
             yield from ((time, f"{_CONSOLE} shows {quoted(each)}") for each in _cut(agreed[done:]))
             done = max(done, len(agreed))
+
+
+def _common_start(texts: list[bytes]) -> bytes:
+    columns = takewhile(lambda column: len(set(column)) == 1, zip(*texts, strict=False))
+    return bytes(column[0] for column in columns)
 
 
 def _cut(text: bytes) -> Iterator[bytes]:

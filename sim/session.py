@@ -4,6 +4,7 @@ The program runs in a thread of its own, and only that thread touches the bench.
 through a queue, and it answers with views that nothing changes afterwards.
 """
 
+import math
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -58,6 +59,8 @@ class Session:
         self._awaited_change: object = None
         self._origin = (time.monotonic(), 0)
         """A wall time, and the virtual time that belongs to it."""
+        self._turn = (time.monotonic(), STEP_MICROS)
+        """When the program last went on, and for how long."""
         Thread(target=self._run, args=[run], daemon=True).start()
         self._has_view.wait()
         if self._outcome.done():
@@ -128,6 +131,7 @@ class Session:
             taken = {line for part in bench.parts.values() for line in part.lines}
             self.signals = {n: s for n, s in bench.result.signals.items() if n not in taken}
             self._origin = time.monotonic(), bench.now
+        affordable = self._affordable_turn()
         if self._awaited_change and self._awaited_change != _visible_state(bench):
             self._step_end, self._awaited_change = 0, None
         while not self._must_stop:
@@ -138,8 +142,16 @@ class Session:
                 wait = None if is_held else 0 if is_stepping else self._seconds_ahead(bench)
                 self._orders.get(timeout=wait)(bench)
             except Empty:
-                return STEP_MICROS if is_stepping else round(_TURN_SECONDS * self._speed * 1e6)
+                wanted = min(_TURN_SECONDS * self._speed * 1e6, affordable)
+                self._turn = time.monotonic(), STEP_MICROS if is_stepping else math.ceil(wanted)
+                return self._turn[1]
         return None
+
+    def _affordable_turn(self) -> float:
+        """Orders wait while the program runs, so a slow engine gets short turns at any speed."""
+        began, micros = self._turn
+        seconds = max(time.monotonic() - began, _TURN_SECONDS)
+        return max(micros * 2 * _TURN_SECONDS / seconds, STEP_MICROS)
 
     def _pace(self, bench: Bench, is_paused: bool, speed: float) -> None:
         self._is_paused, self._speed = is_paused, speed

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
@@ -33,8 +32,7 @@ PlotFrom = Annotated[
 ]
 
 
-@dataclass(frozen=True)
-class Pictures:
+class Pictures(NamedTuple):
     vcd: Path | None
     plot: Path | None
     signals: list[str] | None

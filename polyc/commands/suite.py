@@ -10,7 +10,7 @@ from importlib import import_module
 from pathlib import Path
 
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+from rich.progress import BarColumn, MofNCompleteColumn, Progress
 from rich.text import Text
 
 from polyc.commands.common import check_outputs
@@ -25,7 +25,13 @@ from polyc.support.errors import UsageError
 from polyc.support.files import write_output
 from polyc.testing import Setup, Test, Tester, Verdict
 
-_STYLES = {"pass": "green", "FAIL": "bold red", "ERROR": "bold red", "wrote": "yellow"}
+_STYLES = {
+    "pass": "green",
+    "FAIL": "bold red",
+    "ERROR": "bold red",
+    "wrote": "yellow",
+    "warn": "yellow",
+}
 
 
 def setups_for(engines: list[str], targets: list[str]) -> list[Setup]:
@@ -117,7 +123,8 @@ class Runner:
     ) -> Iterator[tuple[Job, Answer | Trouble, float]]:
         # With no thread to refresh it, since a process with threads must not fork.
         bar = Progress(
-            *(BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()),
+            BarColumn(),
+            MofNCompleteColumn(),
             console=self.console,
             auto_refresh=False,
             transient=True,
@@ -144,7 +151,9 @@ class Runner:
                 sections.setdefault(key, []).append(test.setup)
         for (scenario, word, text), setups in sections.items():
             self.console.print()
-            self._say(word, f"{scenario} on {', '.join(map(str, setups))}")
+            self._say(
+                "warn" if word == "pass" else word, f"{scenario} on {', '.join(map(str, setups))}"
+            )
             self.console.print(Text("\n".join(map(printable, text.split("\n")))))
 
     def _sum_up(self, words: list[str], seconds: float) -> None:

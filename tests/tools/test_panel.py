@@ -7,6 +7,7 @@ import select
 import subprocess
 import sys
 import time
+from functools import partial
 
 import pytest
 
@@ -95,6 +96,16 @@ def test_time_does_not_run_ahead_of_the_wall_clock():
         time.sleep(0.01)
     assert time.monotonic() - started >= 0.28
     assert session.finish().time == 300_000
+
+
+def test_a_slow_engine_at_top_speed_still_takes_orders():
+    program = compile_text("global [n] on-startup [loop [setn n + 1]]", "logo")
+    on_chip = partial(polyc.simulate, engine="chip")
+    session = start_session(on_chip, program, None, None, watch=False)
+    session.change_speed(100)
+    while session.view.speed < 3600 or session.view.time < 50_000:
+        time.sleep(0.01)
+    assert session.finish().time < 20e6  # At that speed, a whole turn would be 72 s.
 
 
 def test_declared_parts_are_attached_and_the_keypad_works():
