@@ -91,12 +91,7 @@ class _Run:
         bench = self.bench
         now = bench.epoch + engine_time
         self.play_until(now)
-        for index, (observer, turn) in enumerate(zip(self.observers, self.turns, strict=True)):
-            if turn <= now:
-                pause = observer(bench)
-                if pause is None:
-                    self.end = now
-                self.turns[index] = max(turn + round(pause or 0), now + 1)
+        self.observe(now)
         if bench.unsent and bench.board:
             bench.board.send(bench.unsent)
         bench.unsent = b""
@@ -106,6 +101,16 @@ class _Run:
         times += [self.actions[0].line.time] if self.actions else []
         times += [] if self.end is None else [self.end]
         return min(times) - bench.epoch
+
+    def observe(self, now: int) -> None:
+        """An engine may come late, and a model of a plant must still get every one of its steps."""
+        for index, observer in enumerate(self.observers):
+            while self.turns[index] <= (now if self.end is None else min(now, self.end)):
+                pause = observer(self.bench)
+                if pause is None:
+                    self.end, self.turns[index] = now, now + 1
+                else:
+                    self.turns[index] += max(round(pause), 1)
 
     def coast(self) -> None:
         """After a halt, the scenario and the observers go on to the end."""

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from polyc.backends.llvm.function import FunctionWriter, Site, symbol
 from polyc.backends.llvm.pacing import blind_functions
-from polyc.backends.llvm.storage import MEMORY_BYTES, Storage
+from polyc.backends.llvm.storage import MARGIN, MEMORY_BYTES, Storage
 from polyc.ir import ENTRY, Module
 from polyc.ir.calls import CallGraph
 
@@ -17,8 +17,8 @@ class NativeCode:
     memory: bytes
     """What `memory` must hold at the start."""
     sites: list[Site]
-    addresses: dict[str, int]
-    """Of the globals that lie in `memory`."""
+    offsets: dict[str, int]
+    """Where in `memory` each global lies, unless it is a private scalar."""
 
 
 def compile_llvm(module: Module) -> NativeCode:
@@ -46,4 +46,5 @@ def compile_llvm(module: Module) -> NativeCode:
         '!0 = !{!"branch_weights", i32 1, i32 10000}',
         Path(__file__).with_name("world.ll").read_text(encoding="ascii"),
     ]
-    return NativeCode("\n\n".join(parts), storage.initial_memory(), sites, storage.addresses)
+    offsets = {name: MARGIN + address for name, address in storage.addresses.items()}
+    return NativeCode("\n\n".join(parts), storage.initial_memory(), sites, offsets)

@@ -51,7 +51,7 @@ class NativeEngine(HostEngine):
         ctypes.CFUNCTYPE(None)(self.jit.get_function_address("run"))()
 
     def address_of(self, name: str) -> int:
-        return int(self.jit.get_global_value_address("memory")) + self.code.addresses[name]
+        return int(self.jit.get_global_value_address("memory")) + self.code.offsets[name]
 
     def describe(self, site: int) -> tuple[str, Position | None, str]:
         return self.code.sites[site]

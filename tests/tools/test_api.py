@@ -125,6 +125,12 @@ def test_a_plant_goes_on_after_a_halt():
     assert times == [0, 250_000, 500_000, 750_000, 1_000_000]
 
 
+def test_a_plant_misses_no_step_while_the_program_only_computes():
+    program, steps = compile_text("global [n] on-startup [loop [setn n + 1]]", "logo"), []
+    polyc.simulate(program, duration="10ms", observers=[polyc.every("100us", steps.append)])
+    assert len(steps) == 101
+
+
 def test_ctrl_c_is_not_taken_for_the_end_of_a_run(adder):
     observer = polyc.every("1s", lambda _: signal.raise_signal(signal.SIGINT))
     with pytest.raises(KeyboardInterrupt):

@@ -17,7 +17,7 @@ from polyc.commands.live import start_session
 from polyc.sim.controls import Control
 from polyc.sim.panel import Panel
 
-PATIENCE = 60
+PATIENCE = 30
 MIXER = "imm int twice = IB1 * 2; QX0.0 = IX0.0; QW1 = twice + 1;"
 
 

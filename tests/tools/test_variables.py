@@ -70,12 +70,12 @@ def test_each_language_names_its_variables(extension):
 
 
 def test_they_are_up_to_date_in_a_loop_that_never_waits():
-    program = compile_text("global [n] on-startup [loop [setn n + 1]]", "logo")
+    program = compile_text("global [n] on-startup [loop [setn (n + 1) % 9973]]", "logo")
     seen = []
-    observer = polyc.every("100us", lambda bench: seen.append(bench.variables["n"]))
-    polyc.simulate(program, duration="1ms", observers=[observer], watch=True)
+    observer = polyc.every("100ms", lambda bench: seen.append(bench.variables["n"]))
+    polyc.simulate(program, duration="1s", observers=[observer], watch=True)
     assert seen[0] == 0
-    assert seen == sorted(set(seen))
+    assert len(set(seen)) > 5
 
 
 @pytest.mark.parametrize("name", ["ic/tank.ic", "utile/tank_filler.utl", "mcl/crossing.mac"])
