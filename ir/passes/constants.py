@@ -216,12 +216,16 @@ class _Folder:
             differ = self.make(Op.XOR, I1, first, second)
             return differ if op is Op.NE else self.invert(differ)
         if isinstance(right, Const):
-            if isinstance(left, Address) and not left.offset and not right.bits:
+            if isinstance(left, Address) and not right.bits and self.is_never_zero(left):
                 return Const(I1, op is Op.NE)
             pair = operands_of(left, Op.SUB) or operands_of(left, Op.XOR)
             if pair and not right.bits:
                 return self.make(op, I1, *pair)
         return None
+
+    def is_never_zero(self, address: Address) -> bool:
+        variable = None if address.is_local else self.module.globals.get(address.symbol)
+        return not address.offset and not (variable and variable.space is Space.EEPROM)
 
     def order(self, op: Op, left: Value, right: Value) -> Value | None:
         type = left.type
