@@ -2,6 +2,7 @@
 
 import errno
 import os
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -72,13 +73,13 @@ def _offer(port: Any) -> str:
 
 class SerialPort:
     def __init__(self, name: str, *, resets: bool = True) -> None:
-        """Opening a port raises DTR, which resets an Arduino, unless the system lets us ask not."""
         self.name = name
         self._serial = serial.Serial(
             baudrate=115200, timeout=_POLL_SECONDS, write_timeout=_WRITE_SECONDS, exclusive=True
         )
         self._serial.port = name
-        self._serial.dtr = self._serial.rts = resets
+        # Raising DTR resets an Arduino. Only Windows can open a port without doing that.
+        self._serial.dtr = self._serial.rts = resets or sys.platform != "win32"
         self._open()
 
     def _open(self) -> None:
@@ -125,7 +126,7 @@ class SerialPort:
         with self._plugged_in():
             while True:
                 is_last_look = self.now() + _POLL_SECONDS >= deadline
-                data += self._serial.read(count - len(data))
+                data += bytes(self._serial.read(count - len(data)))
                 if len(data) == count or is_last_look:
                     return data
 

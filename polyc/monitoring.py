@@ -31,7 +31,7 @@ def console_baud(built: Build) -> int:
     changes = (each for each in built.module.instructions() if each.op is Op.CONSOLE_BAUD)
     speeds = [*{each.operands[0] for each in changes}]
     if len(speeds) == 1 and isinstance(speeds[0], Const) and not built.binding.is_linked:
-        return 100 * speeds[0].value or built.module.baud
+        return 100 * speeds[0].bits or built.module.baud
     return built.module.baud
 
 

@@ -226,11 +226,13 @@ class UtilePrompt(AbstractContextManager["UtilePrompt"]):
         live.set_inputs(self._engine.pins)
         for name in list(self._shown):
             self._show_output(name, 0)
+        if is_interactive():
+            self._screen.note("Running. /set A0=0 moves an input; / or Ctrl-C stops.")
         self._live = live
         try:
             self._tick(_DEBOUNCE_SECONDS)
             with self._ticking():
-                while (line := ask("running> ").strip()) != "/":
+                while (line := ask("").strip()) != "/":
                     with self._screen.showing_errors():
                         if line and not obey(line, self._slash_commands()):
                             raise UsageError("the program is running; '/' stops it")
