@@ -132,7 +132,9 @@ class Memory:
 
     def _note(self, operand: Operand, access: Access, reach: Reach) -> None:
         exact = numbers(access.addresses)
-        if access.is_write and exact and all(map(self._program.is_in_code, exact)):
+        # An index that strays from a table may have a guard, so it is left to the run-time check.
+        anchors = {fact.anchor for fact in access.addresses if fact.anchor is not None}
+        if access.is_write and exact and all(map(self._program.is_in_code, exact | anchors)):
             raise CompileError(operand.position, MODIFIES_CODE)
         words = reach.words.union(*(range(run.start, run.end, 2) for run in reach.runs))
         if access.is_write:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from harness import refusal
+from harness import refusal, run
 
 
 @pytest.mark.parametrize(
@@ -106,3 +106,9 @@ def test_refusal(text, error):
 def test_start_and_finish_are_required():
     assert refusal("NOP\nFINISH", "mac") == "2:1: the program has no START"
     assert refusal("START\nENDEXPR", "mac") == "2:1: the program does not end with FINISH"
+
+
+@pytest.mark.parametrize(("guard", "faults"), [("BMI 1$", False), ("NOP", True)])
+def test_an_index_that_would_reach_an_instruction_is_judged_at_run_time(guard, faults):
+    text = f"START\nMOV #-4,R3\n{guard}\nCLR TABLE(R3)\n1$: ENDEXPR\nTABLE: .WORD 0\nFINISH"
+    assert (run(text, "mac", engine="vm").fault is not None) == faults
