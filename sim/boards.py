@@ -176,11 +176,11 @@ class SimulatedBoard(ABC):
 class Nano(SimulatedBoard):
     FLASH_BYTES, BOOT_START = 0x8000, 0x7800
 
-    _IDLE_SKETCH = b"\x00\x00\xfe\xcf" * 64
+    IDLE_SKETCH = b"\x00\x00\xfe\xcf" * 64
     """Loops that do nothing. They stand for the sketch that a new board comes with."""
 
     def __init__(self, board: Board, hex_text: str | None, bootloader: str, eeprom: bytes) -> None:
-        sketch = flash_contents(hex_text) if hex_text else self._IDLE_SKETCH
+        sketch = flash_contents(hex_text) if hex_text else self.IDLE_SKETCH
         flash = sketch.ljust(self.BOOT_START, b"\xff") + _boot_code(bootloader)
         super().__init__(board, flash.ljust(self.FLASH_BYTES, b"\xff"), eeprom)
 

@@ -1,11 +1,14 @@
 """An upload that is cut short leaves the old program, the new one, or a board that does nothing."""
 
+from contextlib import contextmanager
+
 import pytest
 
 from desk import Cut, blinker, built, desk, hex_of, port_b_pin, upload_over
 from polyc.device.flash import flash_contents
 from polyc.device.loader import in_pages
 from polyc.device.upload import upload
+from polyc.sim.boards import Nano
 from polyc.sim.engines.chip_simulator import RUNNING
 
 POINTS = 50
@@ -17,9 +20,18 @@ def builds(target):
     return [built(blinker(name, bit, 6), "logo", target) for bit, name in enumerate(["old", "new"])]
 
 
-def cut_times(target, first, new):
+@contextmanager
+def before_upload(target, has_vm):
+    """With no VM, the old image is still there, for a half-written VM to find."""
+    with desk(target, builds(target)[0], is_on=False) as cable:
+        if not has_vm:
+            cable.board.flash[:0x2000] = Nano.IDLE_SKETCH.ljust(0x2000, b"\xff")
+        yield cable
+
+
+def cut_times(target, has_vm, new):
     """Over a whole upload, and most of them while it writes."""
-    with desk(target, first) as cable:
+    with before_upload(target, has_vm) as cable:
         write, long_requests = cable.write, []
 
         def noting(data):
@@ -56,19 +68,18 @@ def what_runs(cable, target, seconds):
 
 
 @pytest.mark.parametrize(
-    ("target", "has_program", "outcomes"),
+    ("target", "has_vm", "outcomes"),
     [
         ("nano", True, {"old", None, "new"}),
         ("nano", False, {None, "new"}),
         ("pic16f877a", True, {"old", None, "new"}),
     ],
 )
-def test_fifty_cuts_of_the_cable_or_the_power(target, has_program, outcomes):
-    old, new = builds(target)
-    first = old if has_program else None
+def test_fifty_cuts_of_the_cable_or_the_power(target, has_vm, outcomes):
+    new = builds(target)[1]
     seen = set()
-    for point, time in enumerate(cut_times(target, first, new)):
-        with desk(target, first, is_on=False) as cable:
+    for point, time in enumerate(cut_times(target, has_vm, new)):
+        with before_upload(target, has_vm) as cable:
             board, cable.cut_at = cable.board, time
             with pytest.raises(Cut):
                 upload_over(cable, new)
