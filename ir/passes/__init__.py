@@ -40,11 +40,11 @@ def optimize_function(function: Function, module: Module) -> None:
         return
     remove_unreachable(function)
     for _ in range(_MOST_ROUNDS):
-        has_promoted = promote_locals(function)
+        has_more = promote_locals(function)
         fold_constants(function, module)
-        share_subexpressions(function)
+        has_more |= share_subexpressions(function)
         remove_dead_values(function)
-        if not (fold_branches(function) or has_promoted):
+        if not (fold_branches(function) or has_more):
             break
     _as_last_left[function] = _snapshot(function)
 

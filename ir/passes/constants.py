@@ -17,8 +17,8 @@ _DEEPEST_LOOK = 5
 _NEGATED_EQUALITY = {Op.EQ: Op.NE, Op.NE: Op.EQ}
 
 
-def fold_constants(function: Function, module: Module) -> bool:
-    return _Folder(module).run(function)
+def fold_constants(function: Function, module: Module) -> None:
+    _Folder(module).run(function)
 
 
 def operands_of(value: Value, op: Op) -> list[Value]:
@@ -54,7 +54,7 @@ class _Folder:
         self.output: list[Instruction] = []
         self.current: Instruction
 
-    def run(self, function: Function) -> bool:
+    def run(self, function: Function) -> None:
         replacements: dict[Value, Value] = {}
         for block in function.blocks:
             self.output = []
@@ -68,7 +68,6 @@ class _Folder:
                     replacements[instruction] = simpler
             block.instructions = self.output
         function.substitute(replacements)
-        return bool(replacements)
 
     def make(self, op: Op, type: Type, *operands: Value) -> Value:
         instruction = Instruction(op, type, list(operands), self.current.position)

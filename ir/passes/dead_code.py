@@ -7,7 +7,7 @@ from polyc.ir.ops import Op
 from polyc.ir.values import VOID, Address, Value
 
 
-def remove_dead_values(function: Function) -> bool:
+def remove_dead_values(function: Function) -> None:
     everything = list(function.instructions())
     pending = [instruction for instruction in everything if instruction.has_effect]
     live = set(pending)
@@ -22,10 +22,9 @@ def remove_dead_values(function: Function) -> bool:
                 locals_used.add(operand.symbol)
     function.locals = {name: size for name, size in function.locals.items() if name in locals_used}
     if len(live) == len(everything):
-        return False
+        return
     for block in function.blocks:
         block.instructions = [each for each in block.instructions if each in live]
-    return True
 
 
 def remove_unused_definitions(module: Module) -> None:

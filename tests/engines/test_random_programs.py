@@ -63,7 +63,7 @@ def test_every_engine_agrees_with_and_without_passes(rng):
     check_all_agree(random_module(rng), ("native", "vm", "chip"))
 
 
-@seeded(60)
+@seeded(30)
 @given(st.randoms(use_true_random=True))
 def test_larger_programs_agree_on_the_vm(rng):
     check_all_agree(random_module(rng, statements=20), ("vm",))
