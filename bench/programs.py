@@ -19,8 +19,12 @@ static unsigned checksum;
 %}}
 immC bit QX0.0;
 if (IX0.0) {{ checksum = kernel(); QX0.0 = 1; }}
-if (IX0.1) {{ for (int left = IL0; left > 0; left--) checksum += kernel(); QX0.0 = 1; }}
-if (QX0.0) {{ printf("%u", checksum); exit(0); }}
+if (QX0.0) {{ printf("%u", checksum); }}
+if (IX0.1) {{
+    for (int left = IL0; left > 0; left--) checksum += kernel();
+    printf("%u", checksum);
+    exit(0);
+}}
 """,
     "logo": """{kernel}
 on-startup [clear-bit 0 $86 set-bit 0 portb setn kernel clear-bit 0 portb print n]

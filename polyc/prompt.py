@@ -120,7 +120,7 @@ def ask(prompt: str) -> str:
 
 @contextmanager
 def line_editing(language: str) -> Iterator[None]:
-    """With a history for each language, which outlasts the session."""
+    """With a history for each language, which is kept between runs."""
     if sys.platform == "win32" or not is_interactive():
         yield  # The Windows console edits lines by itself.
         return
