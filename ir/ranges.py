@@ -169,16 +169,37 @@ class Ranges:
         return joined
 
     def _counted(self, node: Node, type: Type) -> Interval | None:
-        """A counter goes no further from its start than the loop's number of rounds allows."""
+        """What can be told of a counter from its start and its step."""
         if node not in self._counters:
             return None
         counter, all_counters = self._counters[node]
         entries = [flow for flow in self._sources[node] if flow.block not in counter.latches]
         if (start := self._joined(entries, type)) is None:
             return None
-        if bounded := self._up_to_limit(counter, start):
-            return bounded
-        # One that steps by one cannot go round more often than it has values.
+        bounds = [self._up_to_limit(counter, start), self._paced(counter, all_counters, start)]
+        bounds += (self._one_way(counter, start, signed) for signed in (False, True))
+        return min(filter(None, bounds), key=lambda interval: interval.span, default=None)
+
+    def _one_way(self, counter: Counter, start: Interval, signed: bool) -> Interval | None:
+        """A counter that cannot wrap never comes back past its start."""
+        type = counter.phi.type
+        low, high = start.read_as(type, signed)
+        for flow in self._sources[counter.phi]:
+            if flow.block in counter.latches and (
+                old := self._at(counter.phi, flow.block, flow.towards)
+            ):
+                new = Interval(*(end + counter.step for end in old.read_as(type, signed)))
+                if not new.within(Interval.whole(type, signed)):
+                    return None
+                low, high = (
+                    (low, max(high, new.high)) if counter.step > 0 else (min(low, new.low), high)
+                )
+        return Interval(low, high)
+
+    def _paced(
+        self, counter: Counter, all_counters: list[Counter], start: Interval
+    ) -> Interval | None:
+        """Another counter that steps by one cannot go round more often than it has values."""
         pacers = (c.phi for c in all_counters if c.latches == counter.latches and abs(c.step) == 1)
         spans = ((self.held_by(each, each.type).span, each.type.mask) for each in pacers)
         rounds = min((span for span, whole in spans if span < whole), default=None)
