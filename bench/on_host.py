@@ -1,4 +1,6 @@
-"""The simulator and the compiler on this computer. Times are processor time, the least of a few."""
+"""The simulator and the compiler on this computer. Times are processor time, and for a command the least
+of a few runs.
+"""
 
 import os
 import random
@@ -17,6 +19,15 @@ from bench.tables import print_table
 POLYC = Path(sys.executable).with_name("polyc")
 TIMERS = Path(__file__).parent / "timers"
 _CACHING = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+
+# A child's peak memory starts at its parent's, so a small process must be the parent.
+_LAUNCHER = """
+import os, sys
+quiet = [(os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)]
+child = os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ, file_actions=quiet)
+_, status, used = os.wait4(child, 0)
+print(os.waitstatus_to_exitcode(status), used.ru_utime + used.ru_stime, used.ru_maxrss)
+"""
 
 _HOST_MAIN = """
 #include <stdint.h>
@@ -40,12 +51,12 @@ def cost_of(command: Sequence[object], repeats: int = 3, allowed: Sequence[int] 
     """The first run, which fills the caches, is not counted."""
     costs = []
     for _ in range(repeats + 1):
-        child = subprocess.Popen([*map(str, command)], stdout=subprocess.DEVNULL, env=_CACHING)
-        _, status, usage = os.wait4(child.pid, 0)
-        child.returncode = os.waitstatus_to_exitcode(status)
-        if child.returncode not in allowed:
+        launch = [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)]
+        report = subprocess.run(launch, capture_output=True, env=_CACHING, check=True).stdout
+        status, seconds, kilobytes = map(float, report.split())
+        if status not in allowed:
             raise SystemExit(f"{command} failed")
-        costs.append(Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024))
+        costs.append(Cost(seconds, kilobytes / 1024))
     return min(costs[1:])
 
 
@@ -71,7 +82,7 @@ def _native_row(name: str, folder: Path) -> tuple[str, int, float, float, float]
             raise SystemExit(f"{name} gives {result.console!r}, not {wanted!r}")
 
     run(0)
-    ours = min(_seconds(lambda: run(repeats)) for _ in range(2)) - _seconds(lambda: run(0))
+    ours = _seconds(lambda: run(repeats)) - _seconds(lambda: run(0))
     return name, repeats, theirs, ours, ours / theirs
 
 
@@ -110,12 +121,20 @@ def network(gates: int) -> str:
 
 
 def compiling(folder: Path) -> None:
-    baseline = cost_of([sys.executable, "-c", "import typer, ply.yacc"], 9).seconds
-    rows: list[tuple[object, ...]] = [("import typer, ply.yacc", "", baseline, 1.0)]
-    for path in sorted(TIMERS.iterdir()):
-        seconds = cost_of([POLYC, "build", path, "-t", "uno", "-o", folder / "a.hex"], 9).seconds
-        rows.append((path.name, len(path.read_text().splitlines()), seconds, seconds / baseline))
-    print_table("polyc build", ("program", "lines", "seconds", "ratio"), rows)
+    """The commands take turns, so that a slow spell of the machine falls on all of them."""
+    commands: dict[str, list[object]] = {
+        path.name: [POLYC, "build", path, "-t", "uno", "-o", folder / "a.hex"]
+        for path in sorted(TIMERS.iterdir())
+    }
+    baseline = [sys.executable, "-c", "import typer, ply.yacc"]
+    turns = [
+        [cost_of(each, 1).seconds for each in (baseline, *commands.values())] for _ in range(8)
+    ]
+    least, *times = map(min, zip(*turns, strict=True))
+    rows: list[tuple[object, ...]] = [("import typer, ply.yacc", least, 1.0)]
+    rows += ((name, time, time / least) for name, time in zip(commands, times, strict=True))
+    rows.append(("mean", "", geometric_mean(times) / least))
+    print_table("polyc build of 50 lines", ("program", "seconds", "ratio"), rows)
 
 
 def scaling(folder: Path) -> None:

@@ -1,5 +1,6 @@
 """The command line. Errors become messages and exit statuses here, and nowhere else."""
 
+import atexit
 import gc
 import io
 import os
@@ -47,7 +48,8 @@ def _common_options(
 
 def main() -> None:
     # The compiler makes many small objects that live on, and looking them over is time lost.
-    gc.set_threshold(200_000, 20, 100)
+    gc.set_threshold(1_000_000, 20, 100)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # A file's name need not suit the terminal.
     try:

@@ -325,6 +325,7 @@ class FunctionWriter:
             depth = self.compute("add i32 %depth, 1")
             level = self.compute(f"urem i32 {depth}, {_LEVELS_PER_CHECK}")
             with self.rarely(self.compute(f"icmp eq i32 {level}, 0")):
+                self.leave_if_told()
                 self.fault_if(
                     self.compute(f"icmp ugt i32 {depth}, {DEEPEST_RECURSION}"), Fault.STACK_OVERFLOW
                 )
@@ -334,7 +335,9 @@ class FunctionWriter:
                 self.fault_if(is_full, Fault.STACK_OVERFLOW)
         arguments = [f"i32 {depth}", "i32 %stack_top", *map(self.typed, each.operands)]
         self.define(f"call {each.type} {symbol(each.detail)}({', '.join(arguments)})")
-        self.leave_if_told()
+        # With no check after it, LLVM can turn a last call into a loop.
+        if not self.pacing.only_computes:
+            self.leave_if_told()
 
     def primitive(self, each: Instruction) -> None:
         op = each.op

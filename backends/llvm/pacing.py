@@ -12,6 +12,8 @@ from polyc.ir.counters import counters_of
 from polyc.ir.flow import Dominators
 from polyc.ir.ops import SIGNAL_OPS, Shape
 
+_PLAIN_CONTROL = {Op.JUMP, Op.BRANCH, Op.SWITCH, Op.RETURN}
+
 
 class Pace(Enum):
     PAY = auto()
@@ -42,6 +44,17 @@ def _is_blind(each: Instruction, blind: set[str]) -> bool:
 class Pacing:
     def __init__(self, function: Function, blind: set[str]) -> None:
         loops = Dominators(function).loops()
+        self.only_computes = (
+            not loops
+            and all(
+                not each.has_effect
+                or each.op in _PLAIN_CONTROL
+                or (each.op is Op.CALL and each.detail == function.name)
+                for each in function.instructions()
+            )
+            and all(each.op is not Op.LOAD for each in function.instructions())
+        )
+        """It can safely run on after it has been told to stop, until its next check of depth."""
         self._blind_loops = {
             header: body
             for header, body in loops.items()
