@@ -1,5 +1,6 @@
-"""The simulator and the compiler on this computer. Times are processor time, and for a command the least
-of a few runs.
+"""The simulator and the compiler on this computer.
+
+Times are processor time, and for a command the least of a few runs.
 """
 
 import os

@@ -11,7 +11,9 @@ from polyc.sim.engines.chip_simulator import Simulator
 from polyc.sim.engines.shared_library import load_library
 from polyc.support.errors import UsageError
 
-_GPSIM_LANDMARKS = "idle awake running halted fault pwm_set pwm_off eeprom_written flash_written baud_set"
+_GPSIM_LANDMARKS = (
+    "idle awake running halted fault pwm_set pwm_off eeprom_written flash_written baud_set"
+)
 """In the order of the shim's `enum landmark`."""
 
 
