@@ -127,7 +127,7 @@ def compiling(folder: Path) -> None:
         path.name: [POLYC, "build", path, "-t", "uno", "-o", folder / "a.hex"]
         for path in sorted(TIMERS.iterdir())
     }
-    baseline = [sys.executable, "-c", "import typer, ply.yacc"]
+    baseline: list[object] = [sys.executable, "-c", "import typer, ply.yacc"]
     turns = [
         [cost_of(each, 1).seconds for each in (baseline, *commands.values())] for _ in range(8)
     ]

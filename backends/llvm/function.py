@@ -40,6 +40,7 @@ _LARGEST_TO_INLINE = 40
 _MOST_MICROS_OWED = 100_000
 _ORIGIN = f"getelementptr (i8, ptr @memory, i64 {MARGIN})"
 _LEVELS_PER_CHECK = 8
+_LEVELS_UNROLLED = 4
 _STOP, _RESTART = 1, 2
 
 
@@ -51,11 +52,11 @@ class Site(NamedTuple):
     message: str
 
 
-def symbol(name: str) -> str:
+def symbol(name: str, level: int = 0) -> str:
     escaped = "".join(
         chr(b) if 32 < b < 127 and b not in b'"\\' else f"\\{b:02x}" for b in name.encode()
     )
-    return f'@"program.{escaped}"'
+    return f'@"program{level or ""}.{escaped}"'
 
 
 class FunctionWriter:
@@ -89,11 +90,21 @@ class FunctionWriter:
         self.is_recursive = calls.is_recursive(function.name)
 
     def write(self) -> str:
+        """LLVM never inlines a recursion, so a small one is written as several levels."""
+        calls = sum(each.op is Op.CALL for each in self.function.instructions())
+        is_small = len(self.names) <= _LARGEST_TO_INLINE and calls in (1, 2)
+        self.levels = _LEVELS_UNROLLED if is_small and self.pacing.only_computes else 1
+        return "\n\n".join(map(self.write_level, range(self.levels)))
+
+    def write_level(self, level: int) -> str:
+        self.level = level
+        self.local_addresses.clear()
         # A recursive function's depth and stack pointer travel with the calls, in registers.
         parameters = ["i32 %depth", "i32 %stack", *map(self.typed, self.function.parameters)]
-        head = f"define internal {self.function.result} {symbol(self.function.name)}"
+        head = f"define internal {self.function.result} {symbol(self.function.name, level)}"
         is_large = len(self.names) > _LARGEST_TO_INLINE
-        self.lines = [f"{head}({', '.join(parameters)}) {'noinline ' * is_large}{{"]
+        inlining = "alwaysinline " if level else "noinline " * is_large
+        self.lines = [f"{head}({', '.join(parameters)}) {inlining}{{"]
         self.prologue()
         for block in self.order:
             self.label(f"b{self.rank[block]}")
@@ -320,11 +331,11 @@ class FunctionWriter:
         return self.compute(f"getelementptr inbounds i8, ptr {_ORIGIN}, i64 {place}")
 
     def call(self, each: Instruction) -> None:
-        depth = "%depth"
-        if self.calls.may_reenter(self.function.name, each.detail):
-            depth = self.compute("add i32 %depth, 1")
-            level = self.compute(f"urem i32 {depth}, {_LEVELS_PER_CHECK}")
-            with self.rarely(self.compute(f"icmp eq i32 {level}, 0")):
+        depth, next_level = "%depth", (self.level + 1) % self.levels
+        if not next_level and self.calls.may_reenter(self.function.name, each.detail):
+            depth = self.compute(f"add i32 %depth, {self.levels}")
+            phase = self.compute(f"urem i32 {depth}, {_LEVELS_PER_CHECK}")
+            with self.rarely(self.compute(f"icmp ult i32 {phase}, {self.levels}")):
                 self.leave_if_told()
                 self.fault_if(
                     self.compute(f"icmp ugt i32 {depth}, {DEEPEST_RECURSION}"), Fault.STACK_OVERFLOW
@@ -334,7 +345,7 @@ class FunctionWriter:
                 is_full = self.compute(f"icmp sgt i32 %stack_top, {CONSTANT_FLAG - needed}")
                 self.fault_if(is_full, Fault.STACK_OVERFLOW)
         arguments = [f"i32 {depth}", "i32 %stack_top", *map(self.typed, each.operands)]
-        self.define(f"call {each.type} {symbol(each.detail)}({', '.join(arguments)})")
+        self.define(f"call {each.type} {symbol(each.detail, next_level)}({', '.join(arguments)})")
         # With no check after it, LLVM can turn a last call into a loop.
         if not self.pacing.only_computes:
             self.leave_if_told()

@@ -45,3 +45,14 @@ def test_a_bad_pointer(engine, access):
 
 def test_a_halt_keeps_the_outputs(engine):
     assert run(f"on-startup [{LAMP_ON}]", "logo", "5s expect RB0=1", engine).fault is None
+
+
+def test_endless_recursion_that_only_computes(engine):
+    text = "to grow :n\noutput (grow :n + 1) * (grow :n + 2)\nend\non-startup [print grow 0]"
+    assert fault_of(text, "logo", engine) == (2, "stack overflow: the calls nest too deeply")
+
+
+def test_a_recursion_too_long_to_finish_is_stopped_by_the_clock(engine):
+    text = "to f :n if :n < 2 [output :n] output (f :n - 1) + (f :n - 2) end"
+    result = run(f"{text} on-startup [print f 90]", "logo", "100ms end", engine)
+    assert (result.console, result.fault) == (b"", None)
