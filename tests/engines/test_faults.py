@@ -54,5 +54,5 @@ def test_endless_recursion_that_only_computes(engine):
 
 def test_a_recursion_too_long_to_finish_is_stopped_by_the_clock(engine):
     text = "to f :n if :n < 2 [output :n] output (f :n - 1) + (f :n - 2) end"
-    result = run(f"{text} on-startup [print f 90]", "logo", "100ms end", engine)
+    result = run(f"{text} on-startup [print f 20]", "logo", "5ms end", engine)
     assert (result.console, result.fault) == (b"", None)
