@@ -1,6 +1,5 @@
 """Changes the expectations in a scenario's file, and leaves every other byte as it was saved."""
 
-import codecs
 import re
 from bisect import bisect_right
 from collections import defaultdict
@@ -8,6 +7,7 @@ from pathlib import Path
 
 from polyc.sim.result import Failure
 from polyc.sim.scenario import Line, format_time, parse_scenario
+from polyc.support.decoding import byte_order_mark, wide_encoding
 from polyc.support.errors import UsageError
 from polyc.support.source import MAX_FILE_BYTES, Source
 
@@ -15,10 +15,6 @@ MARK = "# recorded"
 _TEXT = r'"(?:[^"\\]|\\.)*"'
 _RECORDED = re.compile(rf'\S+\s+expect\s(?:{_TEXT}|[^"#])*{MARK}\s*')
 _ESCAPES = {"\n": r"\n", "\r": r"\r", "\t": r"\t", "\\": r"\\", '"': r"\""}
-_ENCODINGS = {
-    codecs.BOM_UTF32_LE: "utf-32-le", codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be", codecs.BOM_UTF8: "latin-1",
-}  # fmt: skip
 _TIME_WIDTH = 7
 
 
@@ -35,10 +31,9 @@ class ScenarioFile:
         self.path = path
         self.source = Source.read(path) if path.exists() else Source(str(path), "")
         self._saved = data = path.read_bytes() if path.exists() else b""
-        self._mark = next((mark for mark in _ENCODINGS if data.startswith(mark)), b"")
-        wide = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+        self._mark = byte_order_mark(data)
         # Latin-1 carries the bytes of any narrow encoding through unchanged.
-        self._encoding = _ENCODINGS.get(self._mark) or (wide if b"\0" in data[:4] else "latin-1")
+        self._encoding = wide_encoding(data) or "latin-1"
         text = data[len(self._mark) :].decode(self._encoding, errors="replace")
         body = re.sub(r"(\x1a\s*|\0)+\Z", "", text)
         self._tail = text[len(body) :]

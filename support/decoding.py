@@ -3,12 +3,13 @@
 import codecs
 import re
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: None,
+}
 _DOS_END_OF_FILE = "\x1a"
 _MISREAD = re.compile(r"\ufffd|[\ue000-\uf8ff\uff61-\uff9f]|[^\x00-\x7f]\\\s")
 """No character at all, a private one, half-width kana, or a backslash that was left over."""
@@ -22,7 +23,7 @@ def plain_text(data: bytes) -> str:
 
 
 def _decode(data: bytes) -> str:
-    if encoding := _wide_encoding(data):
+    if encoding := wide_encoding(data):
         # DOS's `copy` ends even these with a Ctrl-Z of one byte.
         whole = data.removesuffix(_DOS_END_OF_FILE.encode()) if len(data) % 2 else data
         return whole.decode(encoding, errors="replace")
@@ -30,10 +31,14 @@ def _decode(data: bytes) -> str:
     return _strictly(data, "utf-8") or _as_double_byte(data) or _as_western(data)
 
 
-def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return encoding
+def byte_order_mark(data: bytes) -> bytes:
+    return next((mark for mark in _BYTE_ORDER_MARKS if data.startswith(mark)), b"")
+
+
+def wide_encoding(data: bytes) -> str | None:
+    """The form of UTF-16 or UTF-32, if it is one. Decoding with it keeps a byte-order mark."""
+    if encoding := _BYTE_ORDER_MARKS.get(byte_order_mark(data)):
+        return encoding
     even, odd = data[::2].count(0), data[1::2].count(0)
     if abs(even - odd) > len(data) / 16 + 1 and max(even, odd) > 2 * min(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
