@@ -4,11 +4,19 @@
 from another form also has `expand(sources, options) -> str`, which gives the plain source.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from enum import Enum, Flag, auto
+from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from polyc.support.diagnostics import Warnings
+from polyc.support.source import Source
+
+if TYPE_CHECKING:
+    from polyc.support.spans import Span
 
 
 @dataclass(frozen=True)
@@ -33,6 +41,12 @@ class Language:
     """Whether a program can reach outside an array with nothing to stop it."""
     resting_inputs: tuple[str, ...] = ()
     """Those that set the board up, so that a proof takes them to stay at rest."""
+
+    def spans(self, source: Source) -> list[Span]:
+        """The tokens and comments of any text, in order. None goes beyond its line."""
+        from polyc.support.spans import with_comments
+
+        return with_comments(source, import_module(f"{__name__}.{self.name}.spans").read(source))
 
 
 LANGUAGES = {

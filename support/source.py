@@ -75,6 +75,9 @@ class Source:
         line = bisect_right(self._line_starts, offset)
         return self.at(line, offset - self._line_starts[line - 1] + 1)
 
+    def offset(self, position: Position) -> int:
+        return self._line_starts[position.line - 1] + position.column - 1
+
     def at(self, line: int, column: int = 1) -> Position:
         return Position(self.name, line, column, self)
 

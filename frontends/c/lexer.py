@@ -31,7 +31,7 @@ class Lexeme:
         return Lexeme(kind, text, self.space, self.locate, self.offset, self.hidden)
 
 
-class _Rules:
+class Rules:
     """PLY tries these in order."""
 
     tokens = ("SPACE", "NEWLINE", "STRING", "CHARACTER", "NAME", "NUMBER", "PUNCTUATOR", "OTHER")
@@ -64,7 +64,7 @@ class _Rules:
 
 def lexemes(text: Text) -> Iterator[Lexeme]:
     """The last is always a NEWLINE, whose text is empty if the line has no end."""
-    lexer = scan(_Rules, text.string, text.position, re.ASCII)
+    lexer = scan(Rules, text.string, text.position, re.ASCII)
     space = ""
     for token in iter(lexer.token, None):
         if token.type == "SPACE":

@@ -20,10 +20,10 @@ KEYWORDS = {
 _BRACKETS = {"[": "OPEN_LIST", "]": "CLOSE_LIST", "(": "OPEN_GROUP", ")": "CLOSE_GROUP"}
 TOKENS = ("WORD", "NUMBER", "LOCAL", "STRING", REFUSED, *_BRACKETS.values(), *KEYWORDS.values())
 
-_NUMERAL = re.compile(r"(-?)(?:([0-9]+)|\$([0-9a-f]+))")
+NUMERAL = re.compile(r"(-?)(?:([0-9]+)|\$([0-9a-f]+))")
 
 
-class _Rules:
+class Rules:
     tokens = ("STRING", "BRACKET", "WORD")
     t_ignore = " \t\n\f\v"
     t_ignore_comment = r";.*"
@@ -35,7 +35,7 @@ class _Rules:
 def tokenize(source: Source) -> Iterator[Token]:
     """A word's value is its lower-case name, a number's is signed, and a string's is its text."""
     depth = 0
-    for found in scan(_Rules, source.text, source.position):
+    for found in scan(Rules, source.text, source.position):
         text, position = found.value, source.position(found.lexpos)
         token = Token(REFUSED, text, position, text)
         if found.type == "BRACKET":
@@ -66,7 +66,7 @@ def _word(text: str, position: Position) -> Token:
             if not at or at < len(text) - 1:
                 return Token(REFUSED, text, position, name)
             name = name[:-1]  # It most likely has nothing to do with the word.
-    if numeral := _NUMERAL.fullmatch(name):
+    if numeral := NUMERAL.fullmatch(name):
         return Token("NUMBER", text, position, _number(numeral, position))
     if name == ":":
         raise CompileError(position, "expected a name straight after ':'")

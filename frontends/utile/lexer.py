@@ -14,7 +14,7 @@ from polyc.support.source import Position, Source
 TOKENS = ("WORD", "TIMER", "NUMBER", "EQUALS", "NEWLINE")
 
 
-class _Rules:
+class Rules:
     tokens = ("TEXT", "EQUALS", "NEWLINE")
     t_ignore = " \t\f\v"
     t_ignore_comment = r"[;\\].*"
@@ -25,7 +25,7 @@ class _Rules:
 
 def tokenize(source: Source) -> Iterator[Token]:
     """The value of a word is its Word, and of a timer its number."""
-    for found in scan(_Rules, source.text, source.position):
+    for found in scan(Rules, source.text, source.position):
         token = Token(found.type, found.value, source.position(found.lexpos))
         if found.type == "TEXT":
             token.type = REFUSED

@@ -9,8 +9,8 @@ from polyc.frontends.mcl.assembler.damage import likely_end, resembled
 from polyc.frontends.mcl.assembler.text import MAX_LINE_LENGTH, SYMBOL, Text, without_comment
 from polyc.support.mistakes import note, recovering
 
-_MACROS = (".MACRO", ".MACR")
-OPENERS = (*_MACROS, ".REPT", ".IRP", ".IRPC")
+MACROS = (".MACRO", ".MACR")
+OPENERS = (*MACROS, ".REPT", ".IRP", ".IRPC")
 CLOSERS = (".ENDM", ".ENDR")
 _LABELS_AND_OPERATOR = re.compile(rf"((?:\s*[\w.$']+\s*::?)*)\s*({SYMBOL})?")
 _MOST_SEARCHED = 1000
@@ -38,7 +38,7 @@ def read_block(
         elif operator.word in CLOSERS and inner:
             opener = inner.pop()
             is_ours = operator.word == ".ENDM" and (opener.word == ".REPT" or rest.word == name)
-            if is_ours and not inner and opener.word not in _MACROS:
+            if is_ours and not inner and opener.word not in MACROS:
                 robber = robber or (opener, len(body))
         elif operator.word in CLOSERS:
             with recovering():
@@ -49,7 +49,7 @@ def read_block(
         body.append(line)
     if (end := misspelt_closer(body, CLOSERS)) is None:
         culprit, end = robber or (directive, None)
-        closer = ".ENDM" if culprit.word in _MACROS else ".ENDR"
+        closer = ".ENDM" if culprit.word in MACROS else ".ENDR"
         note(culprit.error(f"this {culprit.word} has no {closer}"))
     if end is None:
         end = likely_end(body, parameters)

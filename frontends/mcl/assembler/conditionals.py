@@ -20,13 +20,13 @@ _COMPARISONS: dict[str, Callable[[int, int], bool]] = {
     "GT": operator.gt, "G": operator.gt, "LT": operator.lt, "L": operator.lt,
     "GE": operator.ge, "LE": operator.le,
 }  # fmt: skip
-_TESTS = (*_COMPARISONS, "DF", "NDF", "B", "NB", "IDN", "DIF")
-_OPENERS = {".IF", *(f".IF{test}" for test in _TESTS)}
+TESTS = (*_COMPARISONS, "DF", "NDF", "B", "NB", "IDN", "DIF")
+OPENERS = {".IF", *(f".IF{test}" for test in TESTS)}
 _PARTS = {".IFT": (True,), ".IFF": (False,), ".IFTF": (True, False)}
 _TEST_NAME = re.compile(rf"\s*({SYMBOL})?\s*,?")
 _EXPRESSION = re.compile(r"""(?:'.|"..|[^,;])*""")
 
-DIRECTIVES = frozenset({*_OPENERS, *_PARTS, ".ENDC"})
+DIRECTIVES = frozenset({*OPENERS, *_PARTS, ".ENDC"})
 """Those that count even in code that is being skipped."""
 
 
@@ -42,7 +42,7 @@ class Conditionals:
 
     def obey(self, directive: Text, text: Text) -> None:
         opened = self._expander.conditionals
-        if directive.word in _OPENERS:
+        if directive.word in OPENERS:
             is_reached = self.is_assembling
             is_in_doubt = is_reached or opened[-1].is_in_doubt
             opened.append(Conditional(directive, is_in_doubt=is_in_doubt))
@@ -84,7 +84,7 @@ class Conditionals:
     def test(self, text: Text) -> tuple[bool, Text | None]:
         """Whether a condition such as `NE X` holds, and the text after it."""
         match = _TEST_NAME.match(text.string)
-        if not match or (match[1] or "").upper() not in _TESTS:
+        if not match or (match[1] or "").upper() not in TESTS:
             hint = "the conditions are EQ, NE, GT, GE, LT, LE, DF, NDF, B, NB, IDN and DIF"
             raise text.lstrip().error("expected a condition", hint)
         return self._evaluate(match[1].upper(), text[match.end() :])

@@ -18,7 +18,7 @@ TOKENS = ("NUMERAL", "NAME", "CHARACTERS", "PREFIX", *MARKS.values())
 RADIX_50 = " ABCDEFGHIJKLMNOPQRSTUVWXYZ$.\0" + "0123456789"
 
 
-class _Rules:
+class Rules:
     tokens = ("WORD", "CHARACTERS", "PREFIX", "MARK", "OTHER")
     t_ignore = BLANKS
 
@@ -44,7 +44,7 @@ class _Rules:
 
 
 def tokenize(text: Text) -> Iterator[Token]:
-    for raw in scan(_Rules, text.string, text.position_at):
+    for raw in scan(Rules, text.string, text.position_at):
         token = Token(raw.type, raw.value, text.position_at(raw.lexpos), raw.value.upper())
         if raw.type == "MARK":
             token.type = MARKS[raw.value]

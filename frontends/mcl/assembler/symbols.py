@@ -30,7 +30,7 @@ from polyc.support.mistakes import FollowOnError, recovering
 from polyc.support.source import Position
 from polyc.support.traps import Trap
 
-_REGISTERS = {f"R{number}": number for number in range(8)} | {"SP": SP, "PC": PC}
+REGISTERS = {f"R{number}": number for number in range(8)} | {"SP": SP, "PC": PC}
 _RADIXES = {"^B": 2, "^O": 8, "^D": 10}
 _ARITHMETIC: dict[str, Callable[[int, int], int]] = {
     "+": operator.add,
@@ -72,7 +72,7 @@ class Symbols:
         self._products: list[tuple[Position, Word]] = []
         """Each sum that is multiplied."""
         self._used: set[str] = set()
-        self._values = {name: Word(number, is_register=True) for name, number in _REGISTERS.items()}
+        self._values = {name: Word(number, is_register=True) for name, number in REGISTERS.items()}
         self._unresolved: dict[Word, _Forward | _Operation] = {}
         self._local_block = 0
 
@@ -100,7 +100,7 @@ class Symbols:
 
     def forget(self, name: Text) -> None:
         """It was to be assigned a value that could not be worked out."""
-        if name.word not in self.labels and name.word not in _REGISTERS:
+        if name.word not in self.labels and name.word not in REGISTERS:
             self._values.pop(name.word, None)
 
     def assign(self, name: Text, value: Word) -> None:
