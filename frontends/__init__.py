@@ -16,6 +16,7 @@ from polyc.support.diagnostics import Warnings
 from polyc.support.source import Source
 
 if TYPE_CHECKING:
+    from polyc.ir.marks import Marks
     from polyc.support.spans import Span
 
 
@@ -133,4 +134,6 @@ class Options:
     """The front end adds those that the program has a use for."""
     is_watched: bool = False
     """The variables will be shown, so those that could be computed away are given memory."""
+    marks: Marks | None = None
+    """For the copy that a debugger looks at. It must use the outside world as the program does."""
     warnings: Warnings = field(default_factory=Warnings)

@@ -11,6 +11,7 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from types import ModuleType
+from typing import TYPE_CHECKING
 
 from polyc.device.boards import Board, find_board
 from polyc.frontends import LANGUAGES, Extra, Form, Language, Options, Room
@@ -28,6 +29,9 @@ from polyc.support.limits import one_program
 from polyc.support.mistakes import gathering_mistakes
 from polyc.support.source import Source, noting_files_read
 from polyc.support.traps import Trap
+
+if TYPE_CHECKING:
+    from polyc.ir.marks import Marks
 
 StrPath = str | os.PathLike[str]
 
@@ -70,7 +74,7 @@ class Program:
         if variant in self._linked or variant in self._optimized:
             return
         module = self.lowered(board)
-        if self._options.is_watched:
+        if self._options.is_watched or self._options.marks:
             module.keep_watched()
         else:
             module.watches.clear()
@@ -145,6 +149,12 @@ class Program:
             self._options, form=Form.PLAIN, is_watched=is_watched, warnings=Warnings()
         )
         return Program(lower, self.language, options, optimize=self.optimize)
+
+    def marked(self, marks: Marks) -> Program:
+        """The copy that a debugger looks at. It fills in the marks, so it is for one board only."""
+        twin = self.changed_by(marks.finish, is_watched=self._options.is_watched)
+        twin._options.marks, twin._left_out = marks, self._left_out
+        return twin
 
     def __repr__(self) -> str:
         return f"<polyc.Program {' '.join(map(str, dict.fromkeys(self.files)))}>"

@@ -10,10 +10,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
-from polyc.backends.data import globals_in
 from polyc.building import build, image_for_simulator, module_for_simulator
 from polyc.device.boards import ATMEGA328, HOST_MEMORY, find_board
-from polyc.ir import Direction, Module, Op, Signal, Space
+from polyc.ir import Direction, Module, Op, Signal
 from polyc.ir.ops import SIGNAL_READS
 from polyc.program import Program, StrPath, deep_recursion
 from polyc.sim.bench import ERASED, Bench
@@ -21,9 +20,10 @@ from polyc.sim.engines.cable import CABLE, CabledChipEngine
 from polyc.sim.engines.chip import ChipEngine
 from polyc.sim.engines.choice import FALLING_BACK, has_native, require_native
 from polyc.sim.result import Result
-from polyc.sim.run import Engine, Observer, run_scenario
+from polyc.sim.run import Engine, Observer
 from polyc.sim.scenarios.expressions import Expression, parse_expression
 from polyc.sim.scenarios.judges import Judges
+from polyc.sim.scenarios.stage import Stage
 from polyc.sim.times import Time, microseconds
 from polyc.sim.words import Word
 from polyc.support.code_form import CodeForm
@@ -79,41 +79,59 @@ def simulate(
         if engine != "native":
             warnings.warn(FALLING_BACK, stacklevel=2)
     form = CodeForm.named(code)
-    micros = None if duration is None else microseconds(duration)
-    source = None if scenario is None else _source_of(scenario)
+    if duration is not None:
+        microseconds(duration)  # A mistake in it is told before anything is compiled.
+    source = None if scenario is None else source_of(scenario)
     if engine == "chip" and watch:
         raise UsageError("the chip engine runs the very hex file, which has no variables to watch")
     if engine == "chip":
         target = target or ATMEGA328.name
     elif target:
-        _try_to_build(program, find_board(target).target, pins, form)
+        try_to_build(program, target, pins, form)
     program = program.watched if watch else program
     board = find_board(target) if target else None
     if board and engine == "chip":
         board = board.running(form)
-    capacity = (board.memory if board else HOST_MEMORY).eeprom_bytes
     module = program.shared_module(board if engine == "chip" else program.simulated_board(target))
     chip = _chip(program, target, pins, form) if engine == "chip" and target else None
+    stage = set_stage(
+        program, module, source, duration, target,
+        eeprom=eeprom, on_console=on_console, track=track, chip=chip,
+    )  # fmt: skip
+    judges = stage.judges
+    program = program.watched if judges.need_variables else program
+    runner = chip or _host(program, engine, target, judges.add_code if judges.have_code else None)
+    result = stage.run(runner, observers)
+    if result.was_interrupted:
+        raise Interrupted(result)
+    return result
+
+
+def set_stage(
+    program: Program,
+    module: Module,
+    source: Source | None,
+    duration: Time | None,
+    target: str | None,
+    *,
+    eeprom: bytes = b"",
+    on_console: Callable[[bytes], object] | None = None,
+    track: str | Iterable[str] = (),
+    chip: Engine | None = None,
+    judges: Judges | None = None,
+) -> Stage:
+    micros = None if duration is None else microseconds(duration)
+    capacity = (find_board(target).memory if target else HOST_MEMORY).eeprom_bytes
     cable = {CABLE.name: CABLE} if isinstance(chip, CabledChipEngine) else {}
     signals = module.signals | cable
     bench = Bench(signals, eeprom[:capacity].ljust(capacity, bytes([ERASED])), on_console)
     bench.result.signals = signals_as_used(module) | cable
-    judges = Judges(lambda: program.watched.shared_module(program.simulated_board(target)), module)
+    board = program.simulated_board(target)
+    judges = judges or Judges(lambda: program.watched.shared_module(board), module)
     script = judges.plan(source, bench, [track] if isinstance(track, str) else track, bool(chip))
     if source and script.last_time is None and micros is None:
         raise UsageError("the scenario is empty, so a duration is needed")
-    program = program.watched if judges.need_variables else program
-    runner = chip or _host(program, engine, target, judges.add_code if judges.have_code else None)
-    result = run_scenario(runner, bench, script, micros, observers)
-    judges.conclude(result)
-    is_cut_short = source is not None or micros is not None
-    persistent = globals_in(module, Space.EEPROM)
-    result.warnings += bench.wear.warnings(persistent, result.time, is_cut_short)
-    result.eeprom += eeprom[capacity:]
-    result.warnings = [*filter(program.warnings.wants, result.warnings)]
-    if result.was_interrupted:
-        raise Interrupted(result)
-    return result
+    return Stage(module, bench, judges, script, micros, eeprom[capacity:], program.warnings.wants)
 
 
 def every(period: Time, step: Callable[[Bench], object]) -> Observer:
@@ -141,10 +159,10 @@ def with_expressions(
         return program.watched, [parse_expression(each, module) for each in texts]
 
 
-def _try_to_build(program: Program, target: str, pins: StrPath | None, code: CodeForm) -> None:
+def try_to_build(program: Program, target: str, pins: StrPath | None, code: CodeForm) -> None:
     """For the board's warnings. What stops a build does not stop a run on this computer."""
     try:
-        build(program, target, pins, code=code)
+        build(program, find_board(target).target, pins, code=code)
     except TooLargeError as error:
         program.warnings.add(None, str(error), trap=Trap.CANNOT_BUILD)
     except (CompileError, UsageError) as error:
@@ -152,7 +170,7 @@ def _try_to_build(program: Program, target: str, pins: StrPath | None, code: Cod
         program.warnings.add(at, f"a build would fail: {error}", trap=Trap.CANNOT_BUILD)
 
 
-def _source_of(scenario: str | os.PathLike[str] | Source) -> Source:
+def source_of(scenario: str | os.PathLike[str] | Source) -> Source:
     if isinstance(scenario, Source):  # From the recorder, which edits a scenario in memory.
         return scenario
     if not isinstance(scenario, str):

@@ -68,7 +68,7 @@ class Bench:
         self.result = Result()
         self.now = 0
         self.end: int | None = None
-        """When the run is to end, if that is known."""
+        """When the run is to end, if that is known. It can be brought forward."""
         self.epoch = 0
         """When the board last started."""
         self.i2c_time: Callable[[], int] = lambda: self.now

@@ -91,15 +91,18 @@ class _Run:
         self.bench = bench
         self.actions, self.cues = deque(script.actions), script.cues
         self.engine_plays_cues = False
-        self.end = script.last_time if duration is None else duration
+        bench.end = script.last_time if duration is None else duration
         if script.has_end and duration is not None:
-            self.end = min(duration, script.actions[-1].line.time)
-        bench.end = self.end
+            bench.end = min(duration, script.actions[-1].line.time)
         self.onlookers = [each for each in observers if isinstance(each, Onlooker)]
         self.observers = [each for each in observers if not isinstance(each, Onlooker)]
         self.turns = [0] * len(self.observers)
         self.wants_power_cycle = False
         self.interrupted: list[int] = []
+
+    @property
+    def end(self) -> int | None:
+        return self.bench.end
 
     def play_until(self, time: int) -> None:
         time = time if self.end is None else min(time, self.end)
@@ -142,7 +145,7 @@ class _Run:
             while self.turns[index] <= (now if self.end is None else min(now, self.end)):
                 pause = observer(self.bench)
                 if pause is None:
-                    self.end, self.turns[index] = now, now + 1
+                    self.bench.end, self.turns[index] = now, now + 1
                 else:
                     self.turns[index] += max(round(pause), 1)
 

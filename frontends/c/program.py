@@ -38,7 +38,7 @@ class CProgram:
     def __init__(self, module: Module, options: Options, *, is_library: bool = False) -> None:
         self.options = options
         self.linker = Linker(_standard, options.warnings, is_library)
-        self._emitter = Emitter(module, self.linker)
+        self._emitter = Emitter(module, self.linker, options.marks)
         self._exported: dict[str, Symbol] = {}
         self._units: list[Unit] = []
         self._files: set[str] = set()
@@ -112,8 +112,15 @@ class Unit:
     def __init__(self, program: CProgram, names: HostNames | None) -> None:
         self._program = program
         self._statics: dict[Text, list[Symbol]] = {}
-        self._preprocessor = headers.CPreprocessor(program.options, program.options.defines)
-        self.context = Context(program.linker, program.options.warnings, names, self._preprocessor)
+        options = program.options
+        self._preprocessor = headers.CPreprocessor(options, options.defines)
+        self.context = Context(
+            program.linker,
+            options.warnings,
+            names,
+            self._preprocessor,
+            is_debugged=bool(options.marks),
+        )
 
     def parse(self, start: str, texts: list[Text], names: HostNames | None = None) -> Any:
         def is_type(name: str) -> bool | None:

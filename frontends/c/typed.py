@@ -234,7 +234,8 @@ class Return:
     value: Expression | None
 
 
-Step: TypeAlias = Label | Evaluate | Goto | Branch | Switch | Return
+Statement: TypeAlias = Evaluate | Goto | Branch | Switch | Return
+Step: TypeAlias = Label | Statement
 
 
 @dataclass(eq=False, repr=False)
@@ -245,3 +246,6 @@ class Routine:
     parameters: list[Symbol] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)
     may_return: bool = True
+    title: str = ""
+    visible: dict[Statement, list[Symbol]] = field(default_factory=dict)
+    """For a debugger: the statements that the user wrote, with the variables in their scope."""

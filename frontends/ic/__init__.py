@@ -68,20 +68,29 @@ def lower(sources: list[Source], options: Options) -> Module:
 
     named = named_values(shared, aliases)
     name_signals(module, named, network)
-    named = named if options.is_watched else {}
+    named = named if options.is_watched or options.marks else {}
     network.watched = {node for value in named.values() for node in nodes_of(value)}
+    marker = None
+    if options.marks:
+        from polyc.frontends.ic.marking import Marker
+
+        marker = Marker(options.marks, network, shared, aliases)
     simplify(network)
     if c_code and mistake_count():
         c_code.finish()  # It has mistakes of its own to find before it stops.
     stop_if_mistaken()
-    schedule = Schedule(network, choose_means(network, options))
-    main_loop = MainLoop(module, network, values, Events(module, schedule, values))
+    schedule = Schedule(network, choose_means(network, options), in_phases=bool(marker))
+    if marker:
+        marker.prepare(module, values)
+    main_loop = MainLoop(module, network, values, Events(module, schedule, values, marker))
     if c_code:
         main_loop.generate(c_code.begin, c_code.line_buffer)
         c_code.finish()
     else:
         main_loop.generate(None, None)
     module.watches[:0] = watches(named, network, values)
+    if marker:
+        marker.describe(named, schedule)
     return module
 
 

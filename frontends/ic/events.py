@@ -1,6 +1,7 @@
 """Generates the function that works through one event."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from polyc.frontends.ic.bank_steps import BankSteps
 from polyc.frontends.ic.banks import Bank
@@ -29,6 +30,9 @@ from polyc.frontends.ic.tasks import (
 from polyc.frontends.ic.values import Values
 from polyc.ir import I16, I32, TRUE, Builder, Module, Op, Value, Variable
 
+if TYPE_CHECKING:
+    from polyc.frontends.ic.marking import Marker
+
 MAX_ROUNDS = 10_000
 MAX_SWEEPS = 1000
 """How often a feedback loop is evaluated, beyond once for each of its gates."""
@@ -38,8 +42,10 @@ _MOST_IN_ONE_FUNCTION = 1000
 
 
 class Events:
-    def __init__(self, module: Module, schedule: Schedule, values: Values) -> None:
-        self._module = module
+    def __init__(
+        self, module: Module, schedule: Schedule, values: Values, marker: "Marker | None"
+    ) -> None:
+        self._module, self.marker = module, marker
         self._schedule = schedule
         self._values = values
         self._flags = Flags(module, schedule)
@@ -59,15 +65,30 @@ class Events:
     def _event(self) -> str:
         builder = self._function("event")
         rounds = builder.variable("rounds", I16, MAX_ROUNDS)
+        marker, (gates, steps, commits, runs) = self.marker, self._schedule.phases
+        if marker:
+            marker.begin_event(builder)
         with builder.loop() as loop:
-            self._stage(builder, self._schedule.settle)
+            if marker:
+                marker.enter(builder, "settling")
+            self._stage(builder, gates)
+            if marker:
+                marker.begin_clock(builder)
+            self._stage(builder, steps)
             if self._schedule.restless:
                 with builder.when(_runs_out(builder, rounds)):
                     builder.call(self._blame())
-            self._stage(builder, self._schedule.clock)
+            self._stage(builder, commits)
+            if marker:
+                marker.end_commits(builder)
+            self._stage(builder, runs)
+            if marker:
+                marker.leave(builder)
             builder.set(self._values.is_starting, 0)
             builder.jump_if(builder.invert(builder.get(self._flags.next_round)), loop.after)
             builder.set(self._flags.next_round, 0)
+        if marker:
+            marker.leave(builder)
         builder.ret()
         return builder.function.name
 

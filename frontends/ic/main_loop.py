@@ -63,7 +63,11 @@ class MainLoop:
         builder.call(read_inputs)
         with builder.loop() as loop:
             builder.call(self._events.process)
+            if marker := self._events.marker:
+                marker.enter(builder, "outputs")
             builder.call(self._events.write_outputs)
+            if marker:
+                marker.end_outputs(builder)
             if self._time_bases:
                 self._await_step_or_input(builder, poll, loop.top)
             else:

@@ -195,6 +195,8 @@ class Network:
     read_by_c: set[Node] = field(default_factory=set)
     watched: set[Node] = field(default_factory=set)
     """These are not merged into their readers."""
+    keeps_idle_gates: bool = False
+    """Those that nothing needs are computed too, if that can have no effect."""
 
     def gates(self) -> list[Gate]:
         return [node for node in self.nodes if isinstance(node, Gate)]

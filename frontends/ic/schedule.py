@@ -9,6 +9,7 @@ every round, and a flag that lets its section sleep only saves time.
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
+from itertools import chain
 from math import isqrt
 
 from polyc.frontends.ic.algebra import c_values_of, is_pure, nodes_of, settles_at_once
@@ -42,7 +43,8 @@ _EFFORT_WITHOUT_FLAG = 200
 
 
 class Schedule:
-    def __init__(self, network: Network, means: Means) -> None:
+    def __init__(self, network: Network, means: Means, *, in_phases: bool = False) -> None:
+        """`in_phases` keeps the gates, and the commits, in sections of their own."""
         self.network = network
         self.means = means
         self.start_up = StartUp(network)
@@ -59,9 +61,14 @@ class Schedule:
         steps = self._steps(fragments)
         self._find_commits([task for part in steps for task in part.tasks])
         commits = self._like_together([*self.commits.values()])
-        self.settle = self._sections([*self._gates(), *self._ticks(), *steps])
+        settle = [self._gates(), [*self._ticks(), *steps]]
+        clock = [commits, [Section([*self.runs.in_order])]]
+        if not in_phases:
+            settle, clock = [[*chain(*settle)], []], [[*chain(*clock)], []]
+        self.phases = [*map(self._sections, (*settle, *clock))]
+        self.settle = self.phases[0] + self.phases[1]
         """Up to the moment when the registers change."""
-        self.clock = self._sections([*commits, Section([*self.runs.in_order])])
+        self.clock = self.phases[2] + self.phases[3]
         outputs = sorted(network.outputs, key=lambda each: each.signal.is_signed)
         self.write = self._sections([Section([*map(Write, outputs)])])
         for section in (*self.settle, *self.write):

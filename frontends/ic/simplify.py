@@ -129,6 +129,11 @@ def _drop_unused(network: Network) -> None:
     roots += [node for node in network.nodes if isinstance(node, Fragment)]
     roots += [gate for gate in network.gates() if c_values_of(gate.value)]
     used = set(in_order(roots, needs))
+    for node in in_order(network.nodes, _gate_inputs) if network.keeps_idle_gates else ():
+        is_gate = isinstance(node, Gate) and is_pure(node.value)
+        is_source = isinstance(node, Cell) or (isinstance(node, Input) and node.signal)
+        if is_source or (is_gate and used.issuperset(_gate_inputs(node))):
+            used.add(node)
     network.nodes = [node for node in network.nodes if node in used]
 
 

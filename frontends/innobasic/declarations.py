@@ -53,7 +53,7 @@ def declare_global(context: Context, declaration: syntax.Declaration) -> None:
     pieces = [unit.module.add_global(hint, n, space=layout.space) for n in _sizes(context, layout)]
     variable = symbols.Variable(name, layout, pieces[0], pieces=pieces)
     unit.globals.declare(variable)
-    unit.module.watches.append(_watch(context, variable))
+    unit.module.watches.append(watch_of(context, variable))
     if layout.space is Space.EEPROM:
         unit.eeprom.declare(variable)
 
@@ -66,7 +66,7 @@ def _sizes(context: Context, layout: Layout) -> list[int]:
     return [layout.size]
 
 
-def _watch(context: Context, variable: symbols.Variable) -> Watch:
+def watch_of(context: Context, variable: symbols.Variable) -> Watch:
     layout = variable.layout
     is_text = layout.type is STRING
     type = I8 if is_text else layout.type.ir

@@ -52,11 +52,18 @@ class _ProcedureLowering:
         """Where it ends without a Return."""
         self.is_straight = True
         """Whether every statement so far runs on every call."""
+        self.marker = None
+        if unit.marks:
+            from polyc.frontends.innobasic.marking import Marker
+
+            self.marker = Marker(unit.marks, self.context, procedure)
 
     def run(self) -> None:
         builder = self.builder
         builder.position = self.procedure.position
         self.declare_parameters()
+        if self.marker:
+            self.marker.note_locals()
         entry, body = builder.block, builder.new_block("body")
         builder.block = body
         self.context.poll()
@@ -103,6 +110,8 @@ class _ProcedureLowering:
         for statement in body:
             self.context.earlier = earlier
             self.builder.position = statement.position
+            if self.marker:
+                self.marker.statement(statement)
             if not isinstance(statement, syntax.Dim | syntax.Assignment):
                 self.is_straight = False
             has_parts = isinstance(statement, _CHECKED_IN_PARTS)
@@ -171,6 +180,8 @@ class _ProcedureLowering:
 
     def condition(self, node: syntax.Expression) -> Value:
         self.builder.position = syntax.start_of(node)
+        if self.marker:
+            self.marker.step(self.builder.position)
         with self.context.checking(node):
             return self.context.converted(node, BOOLEAN)
         return FALSE
@@ -277,6 +288,8 @@ class _ProcedureLowering:
             self.statements(node.body)
         builder.position = node.position
         builder.enter(again)
+        if self.marker:
+            self.marker.step(node.position)
         if loop:
             loop.step(body, after)
         builder.block = after

@@ -21,7 +21,7 @@ _LOSSES = {
 class Unit:
     def __init__(self, options: Options) -> None:
         self.commands: dict[str, Command] = {}
-        self.warnings = options.warnings
+        self.warnings, self.marks = options.warnings, options.marks
         self.room = options.room
         self.module = Module()
         self.predefined = Scope()

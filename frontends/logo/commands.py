@@ -21,6 +21,11 @@ class Commands(Expressions):
         self._starts: dict[Procedure, Block] = {}
         self._is_in_polling_loop = False
         """One of this very function's, so that its locals last from turn to turn."""
+        self._marker = None
+        if context.marks:
+            from polyc.frontends.logo.marking import Marker
+
+            self._marker = Marker(context.marks, self.code, self.variable)
 
     def procedures(self, circle: list[Procedure]) -> None:
         """Those that call each other in the last place; most often just one, which does not."""
@@ -51,17 +56,23 @@ class Commands(Expressions):
         code = self.code
         code.position = procedure.position
         self._reporter = procedure if procedure.gives_value else None
+        if self._marker:
+            self._marker.begin(procedure)
         for cell in procedure.locals:
             self._assign(cell, Const(I16, 0))
         if self.context.survey.may_recurse(procedure):
             self.scheduler.poll_button(code)
         self.block(procedure.body)
         code.position = procedure.end
+        if self._marker:
+            self._marker.step(procedure.end)
         self._leave(None)
 
     def when_handler(self, when: Primitive) -> None:
         """Check the condition of a `when`, and run its block if that has just become true."""
         code, was_true = self.code, self.scheduler.when_was_true
+        if self._marker:
+            self._marker.begin_when(when)
         is_true = self.is_true(when.inputs[0])
         has_risen = code.op(Op.AND, is_true, code.invert(code.get(was_true)))
         code.set(was_true, is_true)
@@ -79,6 +90,8 @@ class Commands(Expressions):
         with self._watching(is_watched):
             for command in commands:
                 self.code.position = command.position
+                if self._marker:
+                    self._marker.step(command.position)
                 with recovering():
                     self._command(command)
                 if not is_primitive(command, *_STRUCTURES):

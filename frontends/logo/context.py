@@ -35,7 +35,7 @@ class Context:
         self.module = Module(baud=_FIRST_BAUD)
         for signal in SIGNALS:
             self.module.add_signal(signal)
-        self.warnings = options.warnings
+        self.warnings, self.marks = options.warnings, options.marks
         self.survey = Survey(program)
         self.tail_calls = TailCalls(self.survey.procedures)
         self.possible = Possible(self.survey)

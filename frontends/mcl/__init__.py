@@ -21,6 +21,6 @@ def lower(sources: list[Source], options: Options) -> Module:
     warn_of_traps(program, options.warnings)
     add_stack_below_program(program)
     add_marks_in_stack(program)
-    module = lower_program(findings_of(program))
+    module = lower_program(findings_of(program), options)
     name_ports(module, program)
     return module

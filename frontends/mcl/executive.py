@@ -7,6 +7,7 @@ changes or other code runs. Either event "stirs" the program, and until then not
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from polyc.frontends.mcl.clock import LONGEST_SPAN, Clock
 from polyc.frontends.mcl.findings import Findings, Role
@@ -15,6 +16,9 @@ from polyc.frontends.mcl.machine import Machine
 from polyc.frontends.mcl.ports import Console
 from polyc.frontends.mcl.program import Instruction, Operand
 from polyc.ir import I1, I8, I16, I32, Block, Const, Module, Op, Value
+
+if TYPE_CHECKING:
+    from polyc.frontends.mcl.marking import Marker
 
 MISSED_RECOGNITION = "missed its recognize-within time by {} us"
 MISSED_SERVICE = "missed its service-within time by {} us"
@@ -32,6 +36,7 @@ class Parts:
     console: Console
     code_at: Callable[[int], Block]
     checkpoints: set[int]
+    marker: "Marker | None"
 
 
 class Executive(ABC):

@@ -1,5 +1,6 @@
 """Translates the instructions that can run into one IR function, a block for each."""
 
+from polyc.frontends import Options
 from polyc.frontends.mcl.arithmetic import Arithmetic
 from polyc.frontends.mcl.clock import Clock
 from polyc.frontends.mcl.daemons import Daemons
@@ -25,18 +26,23 @@ from polyc.ir import ENTRY, I16, Block, Builder, Const, Module, Op, Value
 _TASK_STATEMENTS = ("DAEMON", "ACTIVATE", "DEACTIVATE", "STATUS", START_STRING)
 
 
-def lower_program(findings: Findings) -> Module:
-    module, code = _Lowering(findings).run(), findings.program.code
+def lower_program(findings: Findings, options: Options) -> Module:
+    module, code = _Lowering(findings, options).run(), findings.program.code
     module.dormant = [code[at].position for at in code.keys() - findings.roles.keys()]
     return module
 
 
 class _Lowering:
-    def __init__(self, findings: Findings) -> None:
+    def __init__(self, findings: Findings, options: Options) -> None:
         self.findings = findings
         self.module = module = Module()
         self.builder = builder = Builder(module.add_function(ENTRY, []))
         self.machine = Machine(builder)
+        self.marker = None
+        if options.marks:
+            from polyc.frontends.mcl.marking import Marker
+
+            self.marker = Marker(options.marks, self.machine, findings.program)
         self.memory = memory = Memory(module, builder, findings)
         self.operands = Operands(self.machine, memory)
         self.arithmetic = Arithmetic(self.machine, self.operands)
@@ -45,7 +51,14 @@ class _Lowering:
         self.checkpoints = checkpoints(findings) if has_tasks else set()
         clock, console = Clock(module, builder, findings), Console(module, builder)
         parts = Parts(
-            module, findings, self.machine, clock, console, self.code_at, self.checkpoints
+            module,
+            findings,
+            self.machine,
+            clock,
+            console,
+            self.code_at,
+            self.checkpoints,
+            self.marker,
         )
         self.daemons = Daemons(parts, memory, 1 + most_tasks(findings)) if has_tasks else None
         self.executive: Executive = self.daemons or Solo(parts)
@@ -94,6 +107,8 @@ class _Lowering:
         stack_pointer, *others = self.findings.stack_pointers[address]
         if stack_pointer is not None and not others:
             self.machine.set(SP, stack_pointer)
+        if self.marker:
+            self.marker.step(instruction)
         self.operands.on_change = self.executive.stir if roles & Role.IN_CONDITION else None
         if name in CONDITIONAL_BRANCHES:
             self.branch_if(self.arithmetic.is_taken(name), instruction)
@@ -135,6 +150,8 @@ class _Lowering:
             back = Const(I16, instruction.follower)
             operands.write(push, back if link.register == PC else operands.read(link))
             operands.write(link, back)
+            if self.marker:
+                self.marker.call(instruction)
         if where.is_fixed_address:
             self.builder.jump(self.code_at(where.word.number))
         else:

@@ -15,20 +15,20 @@ class Machine:
     def __init__(self, builder: Builder) -> None:
         self.builder = builder
         self._registers: dict[int, Variable] = {}
-        self._flags = {name: builder.variable(name, I1) for name in FLAGS}
+        self.flags = {name: builder.variable(name, I1) for name in FLAGS}
 
     def get(self, register: int) -> Value:
-        return self.builder.get(self._register(register))
+        return self.builder.get(self.register(register))
 
     def set(self, register: int, value: Operand) -> None:
-        self.builder.set(self._register(register), value)
+        self.builder.set(self.register(register), value)
 
     def flag(self, name: str) -> Value:
-        return self.builder.get(self._flags[name])
+        return self.builder.get(self.flags[name])
 
     def set_flags(self, **values: Operand) -> None:
         for name, value in values.items():
-            self.builder.set(self._flags[name], value)
+            self.builder.set(self.flags[name], value)
 
     def clear(self) -> None:
         """Give what the language leaves undefined a value, the same on every engine."""
@@ -39,7 +39,7 @@ class Machine:
 
     def live_variables(self, resumptions: Mapping[Block, Block]) -> dict[Block, list[Variable]]:
         """What is needed at each block that is resumed, after the block where a task stops."""
-        variables = [*self._registers.values(), *self._flags.values()]
+        variables = [*self._registers.values(), *self.flags.values()]
         bits = {variable.address: 1 << index for index, variable in enumerate(variables)}
         blocks = self.builder.function.blocks
         effects = {block: _uses_and_definitions(block, bits) for block in blocks}
@@ -63,7 +63,7 @@ class Machine:
             for block in resumptions.values()
         }
 
-    def _register(self, number: int) -> Variable:
+    def register(self, number: int) -> Variable:
         if number not in self._registers:
             name = "SP" if number == SP else f"R{number}"
             self._registers[number] = self.builder.variable(name, I16)

@@ -116,6 +116,8 @@ class Scheduler(Executive):
 
     def _make_current(self, task: Value) -> None:
         self.builder.set(self._current, task)
+        if self.parts.marker:
+            self.parts.marker.switch_to(task)
         self._memory.select_stack(self.op(Op.UDIV, task, STRIDE))
 
     def _fill_switches(self) -> None:

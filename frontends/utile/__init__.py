@@ -19,7 +19,7 @@ def lower(sources: list[Source], options: Options) -> Module:
     (source,) = sources
     program = read(source, options.warnings)
     warn_of_mistakes(program, options.warnings)
-    return lower_program(program, options.is_watched)
+    return lower_program(program, options)
 
 
 def expand(sources: list[Source], options: Options) -> str:

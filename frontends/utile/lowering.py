@@ -4,6 +4,7 @@ The original scans without pause. A scan that changes nothing which a scan reads
 by ones just like it, so leaving those out cannot be seen.
 """
 
+from polyc.frontends import Options
 from polyc.frontends.utile.network import VARIABLES, build_network
 from polyc.frontends.utile.pins import Pins
 from polyc.frontends.utile.program import Program
@@ -19,12 +20,17 @@ _WORDS_PER_LOOK_AT_CLOCK = 128
 """Reading the clock takes as long as a short scan, so those run several at a time."""
 
 
-def lower_program(program: Program, is_watched: bool = False) -> Module:
+def lower_program(program: Program, options: Options) -> Module:
     module = Module(baud=_BAUD)
     code = Builder(module.add_function(ENTRY, []))
-    network, state = build_network(program, is_watched), State(module)
+    network, state = build_network(program, options.is_watched), State(module)
     pins, timing = Pins(state, network), Timing(state, program, network)
-    write_scan(state, network, pins, timing)
+    words = None
+    if options.marks:
+        from polyc.frontends.utile.marking import Words
+
+        words = Words(options.marks, state, program, network)
+    write_scan(state, network, pins, timing, words)
     pins.power_up(code)
     with code.loop():
         _scan_for_a_while(code, state, len(program.steps))
@@ -38,6 +44,8 @@ def lower_program(program: Program, is_watched: bool = False) -> Module:
     code.ret()
     kept = (bit for bit in VARIABLES if bit in network.updates)
     module.watches = [Watch(bit, I1, (state.variable(bit).address,)) for bit in kept]
+    if words:
+        module.watches = words.describe(module.watches)
     return module
 
 

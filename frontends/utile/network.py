@@ -11,7 +11,7 @@ from polyc.frontends.utile.program import Program
 from polyc.frontends.utile.words import INPUT_COUNT, STACK_DEPTH, Action, Word, bit_name
 
 OUTPUTS = [bit_name("Y", number) for number in range(8)]
-_STACK = [bit_name("stack", depth) for depth in range(STACK_DEPTH)]
+STACK = [bit_name("stack", depth) for depth in range(STACK_DEPTH)]
 _FLIP_FLOPS = range(16)
 VARIABLES = [bit_name(bank, number) for bank in ("U", "V", "Q", "TQ") for number in range(16)]
 """All the bits in which a program can remember something."""
@@ -50,7 +50,7 @@ class Machine:
     def __init__(self, program: Program) -> None:
         self.program = program
         self.logic = Logic()
-        self.stack = [self.logic.bit(name) for name in _STACK]
+        self.stack = [self.logic.bit(name) for name in STACK]
         """The top comes first."""
         self.written: dict[str, Wire] = {}
 
@@ -119,5 +119,5 @@ class Machine:
             sets, resets = (self.written.pop(bit_name(bank, number), LOW) for bank in "SR")
             name = bit_name("Q", number)
             self.written[name] = self.logic.both(self.logic.either(self.read(name), sets), ~resets)
-        self.written |= zip(_STACK, self.stack, strict=True)
+        self.written |= zip(STACK, self.stack, strict=True)
         return self.written

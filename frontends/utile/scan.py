@@ -2,26 +2,37 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from polyc.frontends.utile.gates import Gates
 from polyc.frontends.utile.network import OUTPUTS, Network
 from polyc.frontends.utile.pins import Pins
 from polyc.frontends.utile.state import State
 from polyc.frontends.utile.timing import Timing
-from polyc.ir import Builder
+from polyc.ir import Builder, Op
+
+if TYPE_CHECKING:
+    from polyc.frontends.utile.marking import Words
 
 SCAN = "utile.scan"
 
 
-def write_scan(state: State, network: Network, pins: Pins, timing: Timing) -> None:
+def write_scan(
+    state: State, network: Network, pins: Pins, timing: Timing, words: "Words | None"
+) -> None:
     code = Builder(state.module.add_function(SCAN, []))
     gates = Gates(code, state, network.updates.values())
+    if words:
+        words.write(code)
     for bit, is_read_later in _in_order(network):
         if is_read_later:
             gates.remember(bit)
         variable = state.variable(bit)
         flip, after = code.new_block("flip"), code.new_block("updated")
-        gates.branch_on_change(network.updates[bit], variable, flip, after)
+        if words:
+            code.branch(code.op(Op.NE, code.get(words.copy(bit)), code.get(variable)), flip, after)
+        else:
+            gates.branch_on_change(network.updates[bit], variable, flip, after)
         code.enter(flip)
         new = code.invert(code.get(variable))
         code.set(variable, new)
@@ -33,6 +44,8 @@ def write_scan(state: State, network: Network, pins: Pins, timing: Timing) -> No
             timing.trigger_changed(code, bit[-1], new)
         code.enter(after)
     pins.show_waiting(code)
+    if words:
+        words.clear_pulses(code)
     code.ret()
 
 

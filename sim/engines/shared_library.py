@@ -17,10 +17,15 @@ _FLAGS = ("-O2", "-Wall", "-Wextra", "-shared", "-fPIC")
 
 
 def load_library(
-    name: str, sources: Sequence[Path], flags: Sequence[str], needs: str, compiler: str = "cc"
+    name: str,
+    sources: Sequence[Path],
+    flags: Sequence[str],
+    needs: str,
+    compiler: str = "cc",
+    included: Sequence[Path] = (),
 ) -> ctypes.CDLL:
     """`needs` tells the user what to install if it cannot be built."""
-    folders = sorted({source.parent for source in sources})
+    folders = sorted({source.parent for source in (*sources, *included)})
     files = [path for folder in folders for path in sorted(folder.glob("*.[ch]*"))]
     command = shlex.split(os.environ.get("CC" if compiler == "cc" else "CXX") or compiler)
     command += [*_FLAGS, *["-Werror"] * ("POLYC_VERIFY" in os.environ)]

@@ -1,6 +1,7 @@
 """The `vm` engine: the bytecode on the C VM, built for this computer."""
 
 import ctypes
+from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
@@ -40,12 +41,19 @@ def machine_for(image: BytecodeImage, signal_count: int) -> Machine:
     return machine
 
 
+def load_vm(name: str, sources: Sequence[Path], included: Sequence[Path] = ()) -> ctypes.CDLL:
+    flags = ["-std=c11", "-fvisibility=hidden"]
+    return load_library(name, sources, flags, "the vm engine needs a C compiler", included=included)
+
+
 class VmEngine(HostEngine):
     def __init__(self, module: Module, image: BytecodeImage) -> None:
         super().__init__(module)
         self.image = image
-        flags = ["-std=c11", "-fvisibility=hidden"]
-        self.library = load_library("vm", SOURCES, flags, "the vm engine needs a C compiler")
+        self.library = self.load()
+
+    def load(self) -> ctypes.CDLL:
+        return load_vm("vm", SOURCES)
 
     def powered_up(self) -> AbstractContextManager[World]:
         return nullcontext(World())

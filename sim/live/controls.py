@@ -11,10 +11,10 @@ from textual.widgets import Static
 from polyc.ir import Signal
 from polyc.sim.live.screen import as_on_a_terminal
 from polyc.sim.live.steering import SteeredRun, View
-from polyc.sim.result import Reading
+from polyc.sim.live.variables import spelt
 from polyc.support.diagnostics import printable, printable_lines
 
-_WIDEST_NAME, _TRACK_WIDTH, _LONGEST_READING = 16, 13, 200
+_WIDEST_NAME, _TRACK_WIDTH = 16, 13
 _FRESH_FRAMES = 8
 _LIT, _DARK, _MOVED = "bold #4ade80", "#6b7280", "bold #38bdf8"
 
@@ -139,7 +139,7 @@ class Variables(Control):
 
     def text(self, view: View) -> Text:
         """A value stands out for a moment after it changes, and for as long as a pause lasts."""
-        readings = {name: _spelt(value) for name, value in view.variables.items()}
+        readings = {name: spelt(value) for name, value in view.variables.items()}
         if view.state != "paused":
             self.freshness = {name: left - 1 for name, left in self.freshness.items() if left}
         changed = [name for name, old in self.readings.items() if readings[name] != old]
@@ -154,15 +154,6 @@ class Variables(Control):
             )
             for name, reading in readings.items()
         )
-
-
-def _spelt(value: Reading) -> str:
-    if isinstance(value, list):
-        text = " ".join(map(_spelt, value[:_LONGEST_READING]))
-        return text[:_LONGEST_READING] + "…" * (len(text) > _LONGEST_READING)
-    if isinstance(value, str):
-        return f'"{printable(value)}"'
-    return f"{value:.7g}" if isinstance(value, float) else str(value)
 
 
 class Display(Control):

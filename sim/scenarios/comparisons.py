@@ -49,11 +49,11 @@ def judge(expectations: Iterable[Expectation], result: Result) -> None:
             pairs = [
                 (each, waves[each.is_variable][each.subject]) for each in expectation.comparisons
             ]
-            result.failures += _failures(expectation, pairs)
+            result.failures += failures_of(expectation, pairs)
     result.failures.sort(key=lambda failure: failure.time)
 
 
-def _failures(expectation: Expectation, pairs: list[tuple[Comparison, Wave]]) -> list[Failure]:
+def failures_of(expectation: Expectation, pairs: list[tuple[Comparison, Wave]]) -> list[Failure]:
     """All must hold at one moment. A line comes before what the program does at its very time."""
     line, deadline = expectation.line, expectation.deadline
     start = max(line.time - 1, 0)

@@ -116,13 +116,17 @@ class Expression:
         return builder.is_nonzero(self._number(builder, read))
 
     def holds(self, numbers: Mapping[str, int]) -> bool:
+        return bool(self.value(numbers))
+
+    def value(self, numbers: Mapping[str, int]) -> int:
         builder = Builder(Function("", []))
-        result = self.truth(builder, lambda _, term: Const(I32, numbers[term.name]))
+        result = self._number(builder, lambda _, term: Const(I32, numbers[term.name]))
         known: dict[Value, Const] = {}
         for each in builder.block.instructions:
             operands = [v if isinstance(v, Const) else known[v] for v in each.operands]
             known[each] = evaluate(each.op, each.type, operands) or Const(each.type, 0)
-        return bool(known[result].bits)
+        number = result if isinstance(result, Const) else known[result]
+        return number.bits if self.is_unsigned else number.signed
 
     def _number(self, builder: Builder, read: Reader) -> Value:
         match self.what, self.operands:

@@ -23,17 +23,17 @@ class Judges:
     def __init__(self, watched: Callable[[], Module], module: Module) -> None:
         """`watched` compiles the program with its variables, which may cost it speed."""
         self._watched, self._module = watched, module
-        self._tracker, self._claims = Tracker(watched), Claims([])
-        self._expectations: list[comparisons.Expectation] = []
+        self._tracker, self.claims = Tracker(watched), Claims([])
+        self.expectations: list[comparisons.Expectation] = []
         self._is_chip = False
 
     @property
     def have_code(self) -> bool:
-        return bool(self._tracker.terms or self._claims.claims)
+        return bool(self._tracker.terms or self.claims.claims)
 
     @property
     def need_variables(self) -> bool:
-        terms = (term for claim in self._claims.claims for term in claim.expression.terms)
+        terms = (term for claim in self.claims.claims for term in claim.expression.terms)
         return not self._is_chip and bool(self._tracker.terms or any(t.watch for t in terms))
 
     def plan(
@@ -46,26 +46,26 @@ class Judges:
             script = plan_scenario(source, bench, self._tracker)
             for line in (each.line for each in script.actions if each.line.verb == NEVER):
                 with recovering():
-                    self._claims.claims.append(Claim(self._expression(line.words[0]), line.time))
-        self._claims.listen(bench)
+                    self.claims.claims.append(Claim(self._expression(line.words[0]), line.time))
+        self.claims.listen(bench)
         if is_chip:
-            self._expectations = [*_seen_from_outside(script.expectations, bench)]
+            self.expectations = [*_seen_from_outside(script.expectations, bench)]
         else:
-            self._expectations = script.expectations
+            self.expectations = script.expectations
             self._tracker.listen(bench)
         return script
 
     def add_code(self, module: Module) -> None:
-        if self._claims.claims:
-            self._claims.add_code(module)
+        if self.claims.claims:
+            self.claims.add_code(module)
         if self._tracker.terms:
             self._tracker.add_code(module)
 
     def conclude(self, result: Result) -> None:
-        if self._expectations:
-            comparisons.judge(self._expectations, result)
-        if self._claims.claims:
-            self._claims.conclude(result, from_outside=self._is_chip)
+        if self.expectations:
+            comparisons.judge(self.expectations, result)
+        if self.claims.claims:
+            self.claims.conclude(result, from_outside=self._is_chip)
 
     def _track(self, pattern: str, result: Result) -> None:
         if not self._tracker.follow_like(pattern):

@@ -69,7 +69,10 @@ class Context:
         warnings: Warnings,
         host: HostNames | None,
         preprocessor: headers.CPreprocessor,
+        *,
+        is_debugged: bool = False,
     ) -> None:
+        self._is_debugged = is_debugged
         self.linker = linker
         self.warnings = warnings
         self.preprocessor = preprocessor
@@ -142,9 +145,20 @@ class Context:
             raise FollowOnError
         self._reported.add(name)
 
-    def emit(self, *steps: typed.Step) -> None:
+    def emit(self, *steps: typed.Step, is_implied: bool = False) -> None:
+        """A debugger passes over what is only implied, such as the jump at the end of a loop."""
         assert self.body
-        self.body.routine.steps += steps
+        routine = self.body.routine
+        routine.steps += steps
+        if self._is_debugged and not is_implied and not isinstance(steps[0], typed.Label):
+            names = {name: each for scope in self.scopes[1:] for name, each in scope.names.items()}
+            routine.title = self.body.name.rpartition(".")[2]
+            routine.visible[steps[0]] = [
+                each
+                for name, each in names.items()
+                if isinstance(each, Symbol) and each.is_defined and not name.startswith("__")
+                if not each.routine
+            ]
 
     def lookup(self, name: str) -> Meaning | HostName | None:
         """The host's names yield to the user's own definitions, but not to the library's."""

@@ -79,7 +79,7 @@ def _end_lives(context: Context, body: Body, kept: int) -> None:
     while len(body.cleanups) > kept:
         call = body.cleanups.pop()
         assert isinstance(call, typed.Call)
-        context.emit(typed.Evaluate(call.position, call))
+        context.emit(typed.Evaluate(call.position, call), is_implied=True)
 
 
 def _jump(context: Context, body: Body, position: Position, label: Label) -> None:
@@ -168,7 +168,7 @@ def _if(context: Context, body: Body, node: syntax.If) -> None:
     _test(context, node, otherwise if node.if_false else after)
     _branch(context, body, node.if_true)
     if node.if_false:
-        context.emit(Goto(node.position, after), otherwise)
+        context.emit(Goto(node.position, after), otherwise, is_implied=True)
         _branch(context, body, node.if_false)
     context.emit(after)
 
@@ -188,7 +188,7 @@ def _loop(context: Context, body: Body, node: syntax.Loop) -> None:
             _evaluate(context, node.step)
     if not node.tests_first:
         _test(context, node, after)
-    context.emit(Goto(node.position, top), after)
+    context.emit(Goto(node.position, top), after, is_implied=True)
 
 
 def _switch(context: Context, body: Body, node: syntax.Switch) -> None:

@@ -7,7 +7,7 @@ to a dispatcher, which switches over the functions of that shape whose address i
 from collections import deque
 from collections.abc import Iterable
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from polyc import ir
 from polyc.frontends.c import typed
@@ -17,6 +17,9 @@ from polyc.frontends.c.linker import Linker
 from polyc.frontends.c.typed import Storage, Symbol
 from polyc.support.diagnostics import CompileError
 from polyc.support.source import Position
+
+if TYPE_CHECKING:
+    from polyc.ir.marks import Marks
 
 _USER_PREFIX = "c."
 
@@ -46,8 +49,8 @@ def signature_of(function: Symbol) -> Signature:
 
 
 class Emitter:
-    def __init__(self, module: ir.Module, linker: Linker) -> None:
-        self.module = module
+    def __init__(self, module: ir.Module, linker: Linker, marks: "Marks | None") -> None:
+        self.module, self.marks = module, marks
         self.linker = linker
         self.unlowered: deque[tuple[typed.Routine, ir.Function]] = deque()
         self.accessors: dict[tuple[HostArray, str], str] = {}
@@ -150,6 +153,10 @@ class Emitter:
         if isinstance(element, Arithmetic):
             cells = tuple(map(address.plus, range(0, symbol.type.size, element.size)))
             self.module.watches.append(ir.Watch(symbol.name, element.ir, cells, element.is_signed))
+        if self.marks:
+            from polyc.frontends.c.lower.marking import parts_of
+
+            self.marks.variables += parts_of(symbol.name, symbol.type, address)
 
     def _number(self, function: Symbol, position: Position) -> ir.Const:
         if self.linker.is_library:

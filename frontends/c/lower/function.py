@@ -33,7 +33,14 @@ class Lowering:
         given = self.builder.function.parameters[returns_struct:]
         for symbol, value in zip(self._routine.parameters, given, strict=False):
             self._write(self._local(symbol), value, symbol.type)
+        marker = None
+        if self.emitter.marks:
+            from polyc.frontends.c.lower.marking import Marker
+
+            marker = Marker(self.emitter.marks, self.builder, self._routine, self._address_of)
         for step in self._routine.steps:
+            if marker and not isinstance(step, typed.Label):
+                marker.step(step)
             self._step(step)
         self._return(None)
 
@@ -167,6 +174,10 @@ class Lowering:
             size = max(symbol.type.size, 1)
             self._locals[symbol] = self.builder.function.add_local(symbol.name, size)
         return self._locals[symbol]
+
+    def _address_of(self, symbol: Symbol) -> ir.Address:
+        is_local = symbol.storage is Storage.LOCAL
+        return self._local(symbol) if is_local else self.emitter.variable(symbol)
 
     def argument_area(self, size: int) -> ir.Address:
         function = self.builder.function
