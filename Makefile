@@ -4,15 +4,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 LINKS := $(addprefix polyc/,backends device firmware frontends ir prover runtime sim support vm)
 SYSTEM_PACKAGES := gcc gcc-avr avr-libc libsimavr-dev libelf-dev simh \
-	g++ pkgconf gpsim-dev libglib2.0-dev gputils arduino-core-avr avrdude
+	g++ pkgconf gpsim-dev libglib2.0-dev gputils arduino-core-avr avrdude neovim
 SDCC_PACKAGES := bison flex dpkg-dev zlib1g-dev libboost-dev
 AVR8JS := tests/avr8js/node_modules/.package-lock.json
+VSCODE_MODULES := editors/vscode/node_modules/.package-lock.json
 SDCC ?= build/sdcc/bin/sdcc
 
 # The tests and benchmarks start polyc many times, and would compile its Python anew each time.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test bench fuzz lint firmware generated pictures system-packages clean
+.PHONY: demo test bench fuzz lint firmware generated pictures extension system-packages clean
 
 demo: .venv/installed
 	$(BIN)/polyc sim examples/logo/primes.logo --scenario examples/logo/primes.scn
@@ -52,6 +53,15 @@ pictures: .venv/installed
 		--signals 'door*,motorUp,fast,opening,floor' --plot docs/images/lift.svg
 	$(BIN)/python tools/draw_panel.py docs/images/panel.svg
 
+extension: $(VSCODE_MODULES)
+	mkdir -p build
+	cd editors/vscode && npx --no vsce package --skip-license --allow-missing-repository \
+		--out ../../build/polyc.vsix
+
+$(VSCODE_MODULES): editors/vscode/package-lock.json
+	command -v npm >/dev/null || tools/install-packages npm
+	cd editors/vscode && npm ci --ignore-scripts --no-audit --no-fund
+
 system-packages:
 	tools/install-packages $(SYSTEM_PACKAGES)
 
@@ -73,4 +83,4 @@ $(LINKS):
 	touch $@
 
 clean:
-	rm -rf .venv build dist *.egg-info $(LINKS) $(dir $(AVR8JS))
+	rm -rf .venv build dist *.egg-info $(LINKS) $(dir $(AVR8JS) $(VSCODE_MODULES))

@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import avr_code, controllers, on_chip, on_host, pic_code, profiler, release
+from benchmarks import avr_code, controllers, editing, on_chip, on_host, pic_code, profiler, release
 
 PARTS: list[Callable[..., None]] = [
     on_chip.kernels,
@@ -25,6 +25,7 @@ PARTS: list[Callable[..., None]] = [
     on_host.scaling,
     on_host.shapes,
     on_host.refusals,
+    editing.editing,
     release.release,
     release.bytecode,
 ]

@@ -17,6 +17,7 @@ from polyc.support.source import Source
 
 if TYPE_CHECKING:
     from polyc.ir.marks import Marks
+    from polyc.support.index import Index
     from polyc.support.spans import Span
 
 
@@ -26,6 +27,8 @@ class Language:
     """Also the name of its package and of its default pin maps."""
     title: str
     extensions: tuple[str, ...]
+    header_extensions: tuple[str, ...] = ()
+    """Of files that are only included, and so no program on their own."""
     joins_files: bool = False
     """Whether a program may be several files."""
     flags: tuple[str, ...] = ()
@@ -49,6 +52,11 @@ class Language:
 
         return with_comments(source, import_module(f"{__name__}.{self.name}.spans").read(source))
 
+    def index(self, sources: list[Source], options: Options) -> Index:
+        """What each name stands for, in these files and in all that they include."""
+        index: Index = import_module(f"{__name__}.{self.name}.index").build(sources, options)
+        return index
+
 
 LANGUAGES = {
     language.name: language
@@ -57,6 +65,7 @@ LANGUAGES = {
             "logo",
             "PIC Logo",
             (".logo", ".pl"),
+            header_extensions=(".inc",),
             joins_files=True,
             flags=("-I",),
             names_registers=True,
@@ -65,6 +74,7 @@ LANGUAGES = {
             "ic",
             "immediate C",
             (".ic", ".ica"),
+            header_extensions=(".ih", ".iha", ".h"),
             joins_files=True,
             flags=("-I", "-D", "-P", "-N"),
             fits_room=True,

@@ -13,6 +13,7 @@ from polyc.commands import (
     check,
     dump,
     examples,
+    lsp,
     monitor,
     new,
     prove,
@@ -42,6 +43,7 @@ for command in (
     *(new.new, examples.examples),
     *(build.build, sim.sim, test.test, prove.prove, check.check, dump.dump),
     *(upload.upload, monitor.monitor, repl.repl, targets.targets),
+    lsp.lsp,
 ):
     # Left to itself, typer would cut a summary off at the end of its line.
     summary = (command.__doc__ or "").partition(". ")[0].rstrip(".") + "."

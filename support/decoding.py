@@ -3,6 +3,8 @@
 import codecs
 import re
 
+LINE_END = re.compile(r"(?<!\r)\r+\n|[\r\n]")
+
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
     codecs.BOM_UTF32_BE: "utf-32-be",
@@ -17,11 +19,16 @@ _MISREAD = re.compile(r"\ufffd|[\ue000-\uf8ff\uff61-\uff9f]|[^\x00-\x7f]\\\s")
 
 def plain_text(data: bytes) -> str:
     """Lines end in LF, and the marks and padding at either end are gone."""
-    text = _decode(data).lstrip("\ufeff")
+    text = decoded(data)
     if "\r" in text:
-        text = re.sub(r"(?<!\r)\r+\n|\r", "\n", text)
+        text = LINE_END.sub("\n", text)
     content = text.rstrip(f"{_DOS_END_OF_FILE}\0\n")
     return content + re.split(f"[{_DOS_END_OF_FILE}\0]", text[len(content) :])[0]
+
+
+def decoded(data: bytes) -> str:
+    """As an editor would show it."""
+    return _decode(data).lstrip("\ufeff")
 
 
 def _decode(data: bytes) -> str:

@@ -23,6 +23,7 @@ from polyc.support.errors import UsageError
 MAX_FILE_BYTES = 4 * 1024 * 1024
 
 _files_read: ContextVar[list[Path]] = ContextVar("files_read")
+_unsaved: ContextVar[Callable[[Path], bytes | None]] = ContextVar("unsaved", default=lambda _: None)
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,8 +53,9 @@ class Source:
     @classmethod
     def read(cls, path: Path) -> Source:
         try:
-            with path.open("rb") as file:
-                data = file.read(MAX_FILE_BYTES + 1)
+            if (data := _unsaved.get()(path)) is None:
+                with path.open("rb") as file:
+                    data = file.read(MAX_FILE_BYTES + 1)
         except OSError as error:
             raise UsageError(f"cannot read {path}: {error.strerror}") from None
         _files_read.get([]).append(path)
@@ -106,11 +108,23 @@ def noting_files_read(paths: list[Path]) -> Iterator[None]:
         _files_read.reset(token)
 
 
+@contextmanager
+def reading_unsaved(content_of: Callable[[Path], bytes | None]) -> Iterator[None]:
+    """What an editor holds takes the place of a file, even of one that does not exist yet."""
+    token = _unsaved.set(content_of)
+    try:
+        yield
+    finally:
+        _unsaved.reset(token)
+
+
 def find_include(name: str, folders: Iterable[Path]) -> Path | None:
     """Either kind of slash will do. So will any letter case, if no folder has the exact one."""
     parts = Path(name.replace("\\", "/")).parts
     for spelling, folder in product((_composed, _folded), folders):
         with suppress(OSError):
+            if _unsaved.get()(folder.joinpath(*parts)) is not None:
+                return folder.joinpath(*parts)
             if path := next(_spelt_like(folder, parts, spelling), None):
                 return path
     return None

@@ -14,7 +14,10 @@ from polyc.support.spans import Kind, Span, lexed
 DIRECTIVE, IN_DIRECTIVE = "DIRECTIVE", "IN_DIRECTIVE"
 """The roles of a directive's sign and word, which are one span, and of the rest of its line."""
 
-WORDS = {**dict.fromkeys(KEYWORDS, Kind.KEYWORD), **dict.fromkeys(BASIC_TYPES, Kind.TYPE)}
+WORDS = {
+    **dict.fromkeys((*KEYWORDS, "__attribute__"), Kind.KEYWORD),
+    **dict.fromkeys(BASIC_TYPES, Kind.TYPE),
+}
 _KINDS = {
     "STRING": Kind.STRING, "CHARACTER": Kind.STRING, "NUMBER": Kind.NUMBER, "NAME": Kind.NAME,
     "PUNCTUATOR": Kind.OPERATOR,

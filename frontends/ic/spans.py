@@ -23,7 +23,7 @@ _WORDS = {
     **dict.fromkeys(("bit", "int", "clock", "timer", "void"), Kind.TYPE),
     **dict.fromkeys((*BUILTINS, *PRIMITIVES), Kind.BUILT_IN),
 }
-_DIRECTIVE = re.compile(
+DIRECTIVE = re.compile(
     r"#[ \t]*\w*|%%?[ \t]*(?:define|undef|include|if|ifn?def|el(?:if|se)|endif|error|warning"
     r"|pragma|line)\b",
     re.ASCII,
@@ -35,7 +35,7 @@ def has_arrays(source: Source) -> bool:
 
 
 def read(source: Source) -> Iterator[Span]:
-    spans = c.read(source, _DIRECTIVE)
+    spans = c.read(source, DIRECTIVE)
     role, depth, c_follows = IC, 0, False
     for span in _joined(_with_templates(spans) if has_arrays(source) else spans):
         text = span.text

@@ -44,7 +44,7 @@ _CONSTANTS: dict[str, Constant | Timing] = {
 BUILT_IN_NAMES = frozenset({*BUILTINS, *_INTERNAL_INPUTS, *_CONSTANTS})
 
 _SIGNAL = re.compile(r"([IQ])(?:X0*([0-9]+\.[0-7])|([BWL])0*([0-9]+))")
-_NUMBERING = re.compile(r"(?:(?<=[0-9])y|(?<![0-9]))[0-9]+(?:x[0-9]+)*$")
+NUMBERING = re.compile(r"(?:(?<=[0-9])y|(?<![0-9]))[0-9]+(?:x[0-9]+)*$")
 _BITS = {"X": 1, "B": 8, "W": 16, "L": 32}
 
 
@@ -148,7 +148,7 @@ class Doubts:
         self.names[name] = self.names.get(name) or following
 
     def __contains__(self, name: str) -> bool:
-        stem = _NUMBERING.sub("", name)
+        stem = NUMBERING.sub("", name)
         is_member = self.names.get(stem) in ("[", LOST_WORD)
         return self.is_text_missing or name in self.names or is_member
 
@@ -172,7 +172,7 @@ class Globals:
 
     def predeclared(self, name: str) -> Variable | None:
         """An input, an output or a built-in name, made when it is first asked for."""
-        signal = _signal(name)
+        signal = signal_named(name)
         name = signal.name if signal else _INTERNAL_INPUTS.get(name, name)
         if not (signal or name in _CONSTANTS or name in _INTERNAL_INPUTS.values()):
             return None
@@ -225,7 +225,7 @@ def a_or_an(kind: Kind) -> str:
     return {Kind.INT: "an int", Kind.VOID: "no value"}.get(kind, f"a {kind.value}")
 
 
-def _signal(name: str) -> Signal | None:
+def signal_named(name: str) -> Signal | None:
     match = _SIGNAL.fullmatch(name)
     if not match:
         return None

@@ -19,6 +19,7 @@ LABEL, ASSIGNED, OPERATOR, PARAMETER, CONDITION, UNIT, OPERAND = (
     "LABEL", "ASSIGNED", "OPERATOR", "PARAMETER", "CONDITION", "UNIT", "OPERAND",
 )  # fmt: skip
 """The roles of words. A PARAMETER is one where its block declares it."""
+NEWLINE = "NEWLINE"
 
 _KEYWORDS = {*STATEMENTS, "START", "FINISH"}
 _MNEMONICS = {*INSTRUCTIONS, *BYTE_FORMS, *SHORT_FORMS}
@@ -53,12 +54,13 @@ class _Reader:
         while self._at < len(self._text):
             self._end = self._text.index("\n", self._at)
             if len(self._spans) > MOST_TOKENS:
-                self._end = len(self._text)
-            if self._end - self._at > MAX_LINE_LENGTH:
+                self._end = len(self._text) - 1
+            if len(self._spans) > MOST_TOKENS or self._end - self._at > MAX_LINE_LENGTH:
                 self._add(Kind.OTHER, self._end, UNREAD)
             else:
                 self._statement()
-            self._at = self._end + 1
+            self._at = self._end
+            self._add(Kind.OTHER, self._end + 1, NEWLINE)
         return self._spans
 
     def _statement(self) -> None:
@@ -94,7 +96,7 @@ class _Reader:
             return False
         elif word == "FINISH" and not self._blocks and self._conditionals <= 0:
             self._tokens(self._end)
-            self._end = len(self._text)
+            self._end = len(self._text) - 1
             return False
         return True
 

@@ -12,7 +12,7 @@ MAX_WORDS = 256
 MAX_TIMER_VALUE = 255
 TIMER_UNITS_MS = (*[100] * 4, *[1000] * 8, *[60_000] * 3, 399_600)
 
-_WRITES = (Action.POP, Action.TRIGGER, Action.RESET, Action.STORE_BYTE)
+WRITES = (Action.POP, Action.TRIGGER, Action.RESET, Action.STORE_BYTE)
 _READS = (Action.PUSH, Action.PUSH_AND_CLEAR, Action.LOAD_BYTE, Action.FILL, Action.KEY)
 
 
@@ -76,5 +76,5 @@ def format_program(program: Program) -> str:
         if has_written and step.word.action in _READS:
             lines.append([])
         lines[-1].append(step.word.text)
-        has_written = step.word.action in _WRITES
+        has_written = step.word.action in WRITES
     return "".join(" ".join(line) + "\n" for line in [*lines, ["END"]] if line)

@@ -1,6 +1,7 @@
 """Reads polyc.toml, which spares a project's commands their arguments."""
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -35,39 +36,39 @@ _KEYS_OF_FLAGS = {"-I": "includes", "-D": "defines", "-P": "parameters", "-N": "
 _Meaning = TypeVar("_Meaning")
 
 
-def project_for(files: list[Path]) -> Settings:
-    """The working folder's project. It is blank if there is none, or a file lies outside it."""
-    if not PROJECT_FILE.is_file():
+def project_for(files: list[Path], folder: Path = Path()) -> Settings:
+    """The folder's project. It is blank if there is none, or a file lies outside it."""
+    if not (folder / PROJECT_FILE).is_file():
         return Settings()
-    source = Source.read(PROJECT_FILE)
+    source = Source.read(folder / PROJECT_FILE)
     document = parse_toml(source, "file")
     is_pin_map = "signals" in document and "sources" not in document
-    if is_pin_map or not _may_cover(document.get("sources"), files):
+    if is_pin_map or not _may_cover(document.get("sources"), files, folder):
         return Settings()
     with gathering_mistakes():
         return _Reader(source).settings(document)
 
 
-def _may_cover(sources: object, files: list[Path]) -> bool:
+def _may_cover(sources: object, files: list[Path], home: Path) -> bool:
     """Told first, so that a mistake in the project stops no command on another program."""
     if not isinstance(sources, list) or not sources:
         return True
-    return Settings([_path(str(name)) for name in sources]).covers(files)
+    return Settings([_path(home, str(name)) for name in sources]).covers(files)
 
 
-def _path(name: str) -> Path:
-    return find_include(name, [Path()]) or Path(name.replace("\\", "/"))
+def _path(home: Path, name: str) -> Path:
+    return find_include(name, [home]) or home / name.replace("\\", "/")
 
 
-def _file(name: str) -> Path:
-    if not (path := find_include(name, [Path()])):
-        hint = suggest(name, sorted(each.name for each in Path().iterdir()))
+def _file(home: Path, name: str) -> Path:
+    if not (path := find_include(name, [home])):
+        hint = suggest(name, sorted(each.name for each in home.iterdir()))
         raise UsageError("; ".join(filter(None, [f"there is no file '{name}'", hint])))
     return path
 
 
-def _folder(name: str) -> Path:
-    if not (path := _path(name)).is_dir():
+def _folder(home: Path, name: str) -> Path:
+    if not (path := _path(home, name)).is_dir():
         raise UsageError(f"there is no folder '{name}'")
     return path
 
@@ -83,12 +84,13 @@ class _Reader:
         keys = self.checked(document, _KEYS)
         if not document.get("sources") and keys.keys() == document.keys():
             self.complain(["sources"], "a project needs its files", 'add sources = ["FILE"]')
-        files = self.each(keys, "sources", _file)
+        file, folder = (partial(each, self.source.folder) for each in (_file, _folder))
+        files = self.each(keys, "sources", file)
         language = self.one(keys, "language", lambda name: language_of(Path(), name).name)
         warnings = self.checked(keys.get("warnings", {}), _WARNING_KEYS, "warnings")
         options = SourceOptions(
             language,
-            self.each(keys, "includes", _folder),
+            self.each(keys, "includes", folder),
             self.macros(keys, "defines"),
             self.macros(keys, "parameters"),
             strict=keys.get("strict", True),
@@ -99,7 +101,7 @@ class _Reader:
             files,
             options,
             self.each(keys, "target", lambda name: find_board(name).target),
-            self.one(keys, "pins", _file),
+            self.one(keys, "pins", file),
             self.one(keys, "code", CodeForm.named),
             keys.get("port"),
         )

@@ -6,15 +6,11 @@ from itertools import pairwise
 
 import pytest
 
-from polyc.frontends import LANGUAGES
 from polyc.program import language_of
 from polyc.support.source import Source
 from polyc.support.spans import Kind
-from tests.helpers.programs import ROOT
+from tests.helpers.programs import EXAMPLES, ROOT
 from tests.helpers.sweeps import how_many
-
-SUFFIXES = {suffix for language in LANGUAGES.values() for suffix in language.extensions}
-EXAMPLES = sorted(path for path in ROOT.glob("examples/*/*") if path.suffix in SUFFIXES)
 
 
 def spans(name, text):

@@ -7,9 +7,12 @@ from pathlib import Path
 import pytest
 
 import polyc
+from polyc.frontends import LANGUAGES
 from polyc.support.diagnostics import CompileError, in_line_order
 
 ROOT = Path(__file__).parents[2]
+_SUFFIXES = {suffix for language in LANGUAGES.values() for suffix in language.extensions} - {".hex"}
+EXAMPLES = sorted(path for path in ROOT.glob("examples/*/*") if path.suffix in _SUFFIXES)
 ENGINES = ("native", "vm", "chip")
 on_every_engine = pytest.mark.parametrize("engine", ENGINES)
 CHIPS = ("atmega328", "pic16f877")

@@ -89,7 +89,7 @@ class Symbols:
         self._local_block += 1
 
     def define_label(self, name: Text, *, ends_local_block: bool = True) -> None:
-        if ends_local_block and not _is_local(name.word) and not self.keeps_local_block:
+        if ends_local_block and not is_local(name.word) and not self.keeps_local_block:
             self.start_local_block()
         key = self._new_key(name)
         if key in self._values:
@@ -223,7 +223,7 @@ class Symbols:
         raise CompileError(forward.position, f"'{forward.name}' {problem}", hint)
 
     def _hint(self, name: str) -> str | None:
-        if _is_local(name):
+        if is_local(name):
             is_elsewhere = any(key.startswith(f"{name.lstrip('0')} ") for key in self.labels)
             return (
                 "a local label is known only between two ordinary labels" if is_elsewhere else None
@@ -236,7 +236,7 @@ class Symbols:
 
     def _new_key(self, name: Text) -> str:
         word = name.word
-        if word == "." or (word[0].isdigit() and not _is_local(word)):
+        if word == "." or (word[0].isdigit() and not is_local(word)):
             raise name.error(f"'{word}' cannot be the name of a symbol")
         key = self._key(word)
         if key in self.labels:
@@ -244,10 +244,10 @@ class Symbols:
         return key
 
     def _key(self, name: str) -> str:
-        return f"{name.lstrip('0')} in block {self._local_block}" if _is_local(name) else name
+        return f"{name.lstrip('0')} in block {self._local_block}" if is_local(name) else name
 
 
-def _is_local(name: str) -> bool:
+def is_local(name: str) -> bool:
     return name.endswith("$") and name[:-1].isdigit()
 
 

@@ -1,0 +1,1 @@
+"""polyc in an editor: the language server and the debug adapter."""
