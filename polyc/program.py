@@ -104,14 +104,21 @@ class Program:
 
     def shared_module(self, board: Board | None) -> Module:
         """The optimised IR, only to be read."""
+        for _ in self.optimizing(board):
+            pass
+        return self._optimized[self._variant_for(board)]
+
+    def optimizing(self, board: Board | None) -> Iterator[None]:
+        """Pauses before each pass, for an editor whose text may have changed meanwhile."""
         self.check(board)
         variant = self._variant_for(board)
         if variant not in self._optimized:
             module = self._optimized[variant] = self._linked.pop(variant)
-            with deep_recursion():
-                run_passes(module, FULL if self.optimize else REQUIRED)
+            for each in FULL if self.optimize else REQUIRED:
+                yield
+                with deep_recursion():
+                    run_passes(module, [each])
             warn_of_certain_faults(module, self.warnings)
-        return self._optimized[variant]
 
     def change_form(self, board: Board, shortage: TooLargeError) -> bool:
         """Take another form for this board from now on, if there is one that might fit."""

@@ -4,14 +4,17 @@ import logging
 import os
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import takewhile
 from pathlib import Path
 
 from lsprotocol import types
 
 from polyc.editor.lsp.workspace import Subject, Workspace
 from polyc.ir import Module
+from polyc.program import Program
 from polyc.projects.settings import PROJECT_FILE
 from polyc.support.diagnostics import CompileError, Diagnostic, in_line_order
 from polyc.support.errors import PolycError
@@ -24,39 +27,70 @@ _TOP = types.Range(types.Position(0, 0), types.Position(0, 0))
 class Findings:
     by_uri: dict[str, list[types.Diagnostic]] = field(default_factory=dict)
     modules: dict[Subject, Module | None] = field(default_factory=dict)
-    """For each program. One that has errors has none."""
+    """For each program. One has none if it has errors, or if the optimiser has yet to see it."""
+    has_late_warnings: bool = False
+    """The optimiser gave some."""
 
 
-def findings_in(workspace: Workspace, is_wanted: Callable[[], bool] = lambda: True) -> Findings:
-    """It gives up between two programs once they are no longer wanted."""
+def findings_in(
+    workspace: Workspace, is_wanted: Callable[[], bool] = lambda: True, *, optimize: bool = True
+) -> Findings:
+    """Once they are no longer wanted, it gives up at the next program or pass."""
     findings = Findings({uri: [] for uri in workspace.documents})
-    for subject in workspace.subjects():
-        if not is_wanted():
-            break
-        diagnostics, findings.modules[subject] = workspace.result(_check, subject)
-        for uri, diagnostic in _placed(workspace, subject, diagnostics):
+    for subject in takewhile(lambda _: is_wanted(), workspace.subjects()):
+        check = workspace.result(_Check, subject)
+        if optimize:
+            check.optimize(is_wanted)
+        findings.modules[subject] = check.module
+        findings.has_late_warnings |= check.has_late_warnings
+        for uri, diagnostic in _placed(workspace, subject, check.diagnostics):
             if diagnostic not in (listed := findings.by_uri.setdefault(uri, [])):
                 listed.append(diagnostic)
     return findings
 
 
-def _check(subject: Subject) -> tuple[list[Diagnostic], Module | None]:
-    if subject.obstacle:
-        message = f"this file is not checked, as its {PROJECT_FILE} has a mistake"
-        return [*_errors(subject.obstacle), Diagnostic("error", None, message)], None
-    if subject.is_header:
-        return [], None
-    try:
-        program = subject.settings.options.compile(subject.settings.files)
-        module = program.shared_module(None)  # The optimiser has warnings too.
-    except PolycError as error:
-        return _errors(error), None
-    except Exception as error:
-        if os.environ.get("POLYC_VERIFY"):
-            raise
-        logging.exception("a check failed")  # The next edit must be checked all the same.
-        return [Diagnostic("error", None, f"polyc has a fault of its own here: {error!r}")], None
-    return in_line_order(program.warnings), module
+class _Check:
+    """The front end runs at once. The optimiser takes longer, and seldom has anything to add."""
+
+    def __init__(self, subject: Subject) -> None:
+        self.diagnostics: list[Diagnostic] = []
+        self.module: Module | None = None
+        self.has_late_warnings = False
+        self._passes: Iterator[None] = iter(())
+        if subject.obstacle:
+            message = f"this file is not checked, as its {PROJECT_FILE} has a mistake"
+            self.diagnostics = [*_errors(subject.obstacle), Diagnostic("error", None, message)]
+        elif not subject.is_header:
+            with self._noting_errors():
+                program = subject.settings.options.compile(subject.settings.files)
+                self.diagnostics = in_line_order(program.warnings)
+                self._passes = self._optimizing(program)
+
+    def optimize(self, is_wanted: Callable[[], bool]) -> None:
+        """It goes on from where it last gave up."""
+        with self._noting_errors():
+            for _ in self._passes:
+                if not is_wanted():
+                    break
+
+    def _optimizing(self, program: Program) -> Iterator[None]:
+        yield from program.optimizing(None)
+        self.has_late_warnings = len(program.warnings) > len(self.diagnostics)
+        self.diagnostics, self.module = in_line_order(program.warnings), program.shared_module(None)
+
+    @contextmanager
+    def _noting_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except PolycError as error:
+            self.diagnostics = _errors(error)
+        except Exception as error:  # The next edit must be checked all the same.
+            if os.environ.get("POLYC_VERIFY"):
+                raise
+            logging.exception("a check failed")
+            self.diagnostics = [
+                Diagnostic("error", None, f"polyc has a fault of its own: {error!r}")
+            ]
 
 
 def _errors(error: PolycError) -> list[Diagnostic]:

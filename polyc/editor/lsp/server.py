@@ -9,6 +9,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from importlib.metadata import version
 from operator import attrgetter
 from pathlib import Path
@@ -28,6 +29,8 @@ _Answer = TypeVar("_Answer")
 
 _QUIET_SECONDS = 0.02
 """Edits that follow one another as closely as this are checked together."""
+_GRACE_SECONDS = 0.04
+"""If the optimiser takes longer, what the front end has found is sent ahead."""
 _PATIENCE_SECONDS = 2
 """For how long a hover waits for a check, which finds the program's own names for its signals."""
 _STACK_BYTES = 64 << 20
@@ -50,6 +53,7 @@ class Server(LanguageServer):
         self.checker: asyncio.Task[None] | None = None
         self._checking = ThreadPoolExecutor(1)
         self._answering = ThreadPoolExecutor(1)
+        self._last = Findings()
         self._published: dict[str, tuple[int | None, list[types.Diagnostic]]] = {}
 
     def supports(self, capability: str) -> Any:
@@ -73,19 +77,32 @@ class Server(LanguageServer):
 
     async def _check_the_latest(self) -> None:
         """One check runs at a time, and of the edits that came meanwhile only the last gets one."""
-        loop, checked = asyncio.get_running_loop(), None
+        checked = None
         while (workspace := self.now) is not checked:
             await asyncio.sleep(_QUIET_SECONDS)
             if workspace is self.now:
-                checked = workspace
-                findings = await loop.run_in_executor(self._checking, self._check, workspace)
-                if workspace is self.now and not self.is_shut_down:
-                    self._publish(findings)
+                await self._check(checked := workspace)
 
-    def _check(self, workspace: Workspace) -> Findings:
-        return findings_in(workspace, lambda: workspace is self.now)
+    async def _check(self, workspace: Workspace) -> None:
+        def is_wanted() -> bool:
+            return workspace is self.now and not self.is_shut_down
+
+        find = partial(findings_in, workspace, is_wanted)
+        loop = asyncio.get_running_loop()
+        early = await loop.run_in_executor(self._checking, partial(find, optimize=False))
+        whole = loop.run_in_executor(self._checking, find)
+        await asyncio.wait([whole], timeout=_GRACE_SECONDS)
+        # Without the optimiser, the warnings that it gave last time would blink at each key.
+        is_likely_all = not self._last.has_late_warnings
+        is_edit = early.modules.keys() == self._last.modules.keys()
+        if is_edit and is_likely_all and not whole.done() and is_wanted():
+            self._publish(early)
+        findings = await whole
+        if is_wanted():
+            self._publish(findings)
 
     def _publish(self, findings: Findings) -> None:
+        self._last = findings
         modules = {
             each: module or self.modules.get(each) for each, module in findings.modules.items()
         }

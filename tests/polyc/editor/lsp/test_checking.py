@@ -129,3 +129,15 @@ def test_a_fault_of_the_compilers_is_shown(tmp_path, monkeypatch):
     monkeypatch.setattr(SourceOptions, "compile", lambda *_: 1 / 0)
     [(*_, message)] = told(Editor(tmp_path, {"a.logo": ""}))
     assert "fault of its own" in message
+
+
+def test_the_optimiser_can_be_left_for_later(tmp_path):
+    workspace = Editor(tmp_path, {"a.logo": "on-startup [let [a 0] print 1 / :a]"}).workspace
+    answers = iter([True, True, False])
+    for findings in (
+        checking.findings_in(workspace, optimize=False),
+        checking.findings_in(workspace, lambda: next(answers)),
+    ):
+        assert [*findings.by_uri.values(), *findings.modules.values()] == [[], None]
+    [[warning]] = checking.findings_in(workspace).by_uri.values()
+    assert warning.code == "certain-fault"

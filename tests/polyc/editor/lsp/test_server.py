@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import sys
+from contextlib import contextmanager
 from itertools import count
 
 import pytest
@@ -168,18 +169,17 @@ async def test_a_mistake_does_not_make_a_hover_forget_a_pin(client, tmp_path):
         assert "pin D3" in (await client.text_document_hover_async(place)).contents.value
 
 
-# Each check prints, and waits for the test to let it go on.
+# The function that is named prints, and then waits for the test to let it go on.
 HELD = """
-import os, sys
+import os, pkgutil, sys
 from polyc import cli
-from polyc.projects.options import SourceOptions
-from polyc.support.source import Source
-compile = SourceOptions.compile
-def held(options, files):
-    print("checking", Source.read(files[0]).text.strip(), flush=True)
-    os.read(int(sys.argv[1]), 1)
-    return compile(options, files)
-SourceOptions.compile = held
+gate, owner, name = int(sys.argv[1]), pkgutil.resolve_name(sys.argv[2]), sys.argv[3]
+function = getattr(owner, name)
+def held(*arguments):
+    print("held", flush=True)
+    os.read(gate, 1)
+    return function(*arguments)
+setattr(owner, name, held)
 cli.run(["lsp", "--stdio"])
 """
 
@@ -199,30 +199,63 @@ def receive(server):
     return json.loads(server.stdout.read(int(length)))
 
 
-async def test_a_burst_of_edits_is_checked_once_and_prints_go_elsewhere(tmp_path):
-    uri, (gate, opener), pipe = (tmp_path / "a.logo").as_uri(), os.pipe(), subprocess.PIPE
-    streams = {"stdin": pipe, "stdout": pipe, "stderr": pipe, "pass_fds": [gate]}
-    with subprocess.Popen([sys.executable, "-c", HELD, str(gate)], **streams) as server:
+DOCUMENT = {"uri": "untitled:1", "languageId": "logo", "version": 0}
+
+
+@contextmanager
+def held_server(owner, name, text):
+    """It has opened the text, and is held for the first time. Also gives what lets it go on."""
+    (gate, opener), pipe = os.pipe(), subprocess.PIPE
+    line = [sys.executable, "-c", HELD, str(gate), owner, name]
+    with (
+        subprocess.Popen(line, stdin=pipe, stdout=pipe, stderr=pipe, pass_fds=[gate]) as server,
+        os.fdopen(opener, "wb", buffering=0) as permits,
+    ):
+        os.close(gate)
         send(server, "initialize", {"capabilities": {}}, id=1)
         assert receive(server)["result"]["capabilities"]["positionEncoding"] == "utf-16"
-        item = {"uri": uri, "languageId": "", "version": 0, "text": "to f0 end"}
-        send(server, "textDocument/didOpen", {"textDocument": item})
-        assert server.stderr.readline() == b"checking to f0 end\n"
-        for version in range(1, 51):
-            change = {"textDocument": {"uri": uri, "version": version}}
-            change["contentChanges"] = [{"text": f"to f{version} end"}]
-            send(server, "textDocument/didChange", change)
-        send(server, "textDocument/documentSymbol", {"textDocument": {"uri": uri}}, id=2)
-        assert [each["name"] for each in receive(server)["result"]] == ["f50"]
-        os.write(opener, b"..")
-        assert receive(server)["params"]["version"] == 50
-        send(server, "shutdown", None, id=3)
-        assert receive(server)["id"] == 3
+        send(server, "textDocument/didOpen", {"textDocument": DOCUMENT | {"text": text}})
+        assert server.stderr.readline() == b"held\n"
+        yield server, lambda: permits.write(b".")
+        send(server, "shutdown", None, id=9)
+        assert receive(server)["id"] == 9
         send(server, "exit", None)
-        assert (server.stdout.read(), server.stderr.read()) == (b"", b"checking to f50 end\n")
-    os.close(gate)
-    os.close(opener)
-    assert server.returncode == 0
+        assert (server.stdout.read(), server.wait()) == (b"", 0)
+
+
+def edit(server, version, text):
+    changed = {"textDocument": DOCUMENT | {"version": version}, "contentChanges": [{"text": text}]}
+    send(server, "textDocument/didChange", changed)
+
+
+def published(server):
+    news = receive(server)["params"]
+    return news["version"], [each.get("code") for each in news["diagnostics"]]
+
+
+async def test_a_burst_of_edits_is_checked_once_and_prints_go_elsewhere():
+    with held_server("polyc.projects.options:SourceOptions", "compile", "") as (server, go_on):
+        for version in range(1, 51):
+            edit(server, version, f"to f{version} end")
+        send(server, "textDocument/documentSymbol", {"textDocument": DOCUMENT}, id=2)
+        assert [each["name"] for each in receive(server)["result"]] == ["f50"]
+        go_on()
+        go_on()
+        assert published(server) == (50, ["nothing-starts"])
+
+
+async def test_a_slow_optimiser_holds_up_only_its_own_warnings():
+    faulty = "on-startup [let [a 0] print 1 / :a]"
+    with held_server("polyc.program", "warn_of_certain_faults", "") as (server, go_on):
+        go_on()
+        assert published(server) == (0, ["nothing-starts"])
+        edit(server, 1, faulty)
+        assert published(server) == (1, [])
+        go_on()
+        assert published(server) == (1, ["certain-fault"])
+        edit(server, 2, f"{faulty} ")
+        go_on()
+        assert published(server) == (2, ["certain-fault"])
 
 
 async def test_other_commands_load_nothing_for_editors():
