@@ -17,7 +17,7 @@ _Cases = list[tuple[int, Block]]
 
 
 def lower_control(function: Function, fewest_for_table: int = 4) -> None:
-    uses = Counter(operand for each in function.instructions() for operand in each.operands)
+    uses = Counter(function.operands())
     for block in list(function.blocks):
         if block.terminator.op is Op.SWITCH:
             _Splitter(function, block, uses).split_switch(fewest_for_table)

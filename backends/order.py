@@ -1,5 +1,6 @@
 """The order in which a function's blocks first go into a line."""
 
+from collections.abc import Iterator
 from typing import Protocol, Self, TypeVar
 
 from polyc.ir import Block
@@ -18,16 +19,22 @@ AnyNode = TypeVar("AnyNode", bound=_Node)
 def loops_together(entry: AnyNode) -> list[AnyNode]:
     """Reverse postorder, with the blocks of a loop kept together."""
 
-    def unvisited(node: AnyNode) -> list[AnyNode]:
-        return sorted(node.successors, key=lambda successor: -len(successor.loops & node.loops))
+    def ways_on(node: AnyNode) -> Iterator[AnyNode]:
+        successors = node.successors
+        if len(successors) > 1 and any(each.loops != node.loops for each in successors):
+            successors = sorted(
+                successors, key=lambda successor: -len(successor.loops & node.loops)
+            )
+        return reversed(successors)
 
     order, seen = [], {entry}
-    stack = [(entry, unvisited(entry))]
+    stack = [(entry, ways_on(entry))]
     while stack:
-        successors = stack[-1][1]
-        if not successors:
+        for successor in stack[-1][1]:
+            if successor not in seen:
+                seen.add(successor)
+                stack.append((successor, ways_on(successor)))
+                break
+        else:
             order.append(stack.pop()[0])
-        elif (successor := successors.pop()) not in seen:
-            seen.add(successor)
-            stack.append((successor, unvisited(successor)))
     return order[::-1]

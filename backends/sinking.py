@@ -15,16 +15,21 @@ from polyc.ir.ops import EXTENSIONS
 
 def sink_computations(function: Function) -> None:
     _share_edges(function)
+    movable = {i: b for b in function.blocks for i in b.instructions if _may_sink(i)}
+    if not movable:
+        return
     tree = Dominators(function)
     loops_of = tree.enclosing_loops()
     uses: dict[Value, list[tuple[Instruction, Block]]] = defaultdict(list)
     for block in function.blocks:
         for user in block.instructions:
+            if movable.keys().isdisjoint(user.operands):
+                continue
             for index, operand in enumerate(user.operands):
                 uses[operand].append((user, user.blocks[index] if user.op is Op.PHI else block))
 
     # Their operands are never moved themselves, so the places of uses stay true.
-    for block, each in [(b, i) for b in function.blocks for i in b.instructions if _may_sink(i)]:
+    for each, block in movable.items():
         if not uses[each]:
             continue
         target = reduce(tree.common_dominator, (place for _, place in uses[each]))
@@ -36,7 +41,7 @@ def sink_computations(function: Function) -> None:
 
 
 def _may_sink(each: Instruction) -> bool:
-    if each.op not in EXTENSIONS and not stepped(each):
+    if each.op not in EXTENSIONS and not (each.op is Op.ADD and stepped(each)):
         return False
     source = each.operands[0]
     return not isinstance(source, Instruction) or source.op is Op.PHI
@@ -44,11 +49,11 @@ def _may_sink(each: Instruction) -> bool:
 
 def _share_edges(function: Function) -> None:
     """Predecessors that give a block's phis the same values come by way of one block."""
-    for block in list(function.blocks):
+    for block in [each for each in function.blocks if each.instructions[0].op is Op.PHI]:
         phis = block.phis
         groups: dict[tuple[Value, ...], list[Block]] = defaultdict(list)
         inputs = [dict(zip(phi.blocks, phi.operands, strict=True)) for phi in phis]
-        for source in phis[0].blocks if phis else ():
+        for source in phis[0].blocks:
             groups[tuple(each[source] for each in inputs)].append(source)
         for values, sources in groups.items():
             if len(sources) > 1 and any(isinstance(v, Const) or stepped(v) for v in values):

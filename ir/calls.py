@@ -6,11 +6,9 @@ from polyc.ir.module import Function, Instruction, Module
 from polyc.ir.ops import Op
 from polyc.support.graph import components
 
-_CALL = Op.CALL  # An enum's members are slow to look up, and this is a hot loop.
-
 
 def calls_in(function: Function) -> list[Instruction]:
-    return [each for each in function.instructions() if each.op is _CALL]
+    return [each for each in function.instructions() if each.op is Op.CALL]
 
 
 class CallGraph:

@@ -12,13 +12,15 @@ def clone_blocks(function: Function, arguments: list[Value]) -> list[Block]:
     blocks = {block: Block(block.name) for block in function.blocks}
     for block, copy in blocks.items():
         for each in block.instructions:
-            twin = Instruction(each.op, each.type, each.operands, each.position, each.detail)
-            twin.blocks = [blocks[target] for target in each.blocks]
+            targets = [blocks[target] for target in each.blocks] if each.blocks else []
+            twin = Instruction(
+                each.op, each.type, each.operands, each.position, each.detail, targets
+            )
             copy.instructions.append(twin)
             values[each] = twin
     for copy in blocks.values():
         for twin in copy.instructions:
-            twin.operands = [values.get(operand, operand) for operand in twin.operands]
+            twin.operands = [*map(values.get, twin.operands, twin.operands)]
     return list(blocks.values())
 
 

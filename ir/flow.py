@@ -10,22 +10,29 @@ def reverse_postorder(function: Function) -> list[Block]:
     """The reachable blocks, each before its successors but for back edges."""
     entry = function.blocks[0]
     order, seen = [], {entry}
-    stack = [(entry, entry.successors)]
+    stack = [(entry, reversed(entry.successors))]
     while stack:
-        unvisited = stack[-1][1]
-        if not unvisited:
+        for successor in stack[-1][1]:
+            if successor not in seen:
+                seen.add(successor)
+                stack.append((successor, reversed(successor.successors)))
+                break
+        else:
             order.append(stack.pop()[0])
-        elif (successor := unvisited.pop()) not in seen:
-            seen.add(successor)
-            stack.append((successor, successor.successors))
     return order[::-1]
 
 
 def predecessors(function: Function) -> dict[Block, list[Block]]:
-    result: dict[Block, list[Block]] = {block: [] for block in function.blocks}
-    for block in function.blocks:
-        for successor in block.successors:
-            result[successor].append(block)
+    return _sources_among(function.blocks)
+
+
+def _sources_among(blocks: list[Block]) -> dict[Block, list[Block]]:
+    result: dict[Block, list[Block]] = {block: [] for block in blocks}
+    for block in blocks:
+        for successor in block.instructions[-1].blocks:
+            sources = result[successor]
+            if not sources or sources[-1] is not block:
+                sources.append(block)
     return result
 
 
@@ -44,14 +51,15 @@ def drop_phi_inputs(block: Block, source: Block) -> None:
 def remove_unreachable(function: Function) -> bool:
     """Also leaves the blocks in reverse postorder, so that definitions come before uses."""
     order = reverse_postorder(function)
-    reachable = set(order)
-    for block in function.blocks:
-        if block not in reachable and block.is_terminated:
-            for successor in reachable.intersection(block.successors):
-                drop_phi_inputs(successor, block)
-    changed = len(order) != len(function.blocks)
+    lost = []
+    if len(order) != len(function.blocks):
+        reachable = set(order)
+        lost = [block for block in function.blocks if block not in reachable]
+    for block in lost:
+        for successor in reachable.intersection(block.successors if block.is_terminated else ()):
+            drop_phi_inputs(successor, block)
     function.blocks = order
-    return changed
+    return bool(lost)
 
 
 class Dominators:
@@ -60,40 +68,52 @@ class Dominators:
     def __init__(self, function: Function) -> None:
         self.order = reverse_postorder(function)
         self.rank = {block: index for index, block in enumerate(self.order)}
-        self.predecessors: dict[Block, list[Block]] = {block: [] for block in self.order}
-        for block in self.order:
-            for successor in block.successors:
-                self.predecessors[successor].append(block)
+        self.predecessors = _sources_among(self.order)
         self.parent = {self.order[0]: self.order[0]}
-        # Without a loop, one pass in this order is exact.
-        has_loop = any(self.rank[s[-1]] >= self.rank[b] for b, s in self.predecessors.items() if s)
-        while self._refine() and has_loop:
-            pass
-        self.children: dict[Block, list[Block]] = {block: [] for block in self.order}
+        self._back_edges = [
+            (source, block)
+            for block, sources in self.predecessors.items()
+            if sources and self.rank[sources[-1]] >= self.rank[block]
+            for source in sources
+            if self.rank[source] >= self.rank[block]
+        ]
+        self._refine()
+        # One pass in this order is exact, unless a loop has a second way in.
+        if any(self.common_dominator(*edge) is not edge[1] for edge in self._back_edges):
+            while self._refine():
+                pass
+
+    @cached_property
+    def children(self) -> dict[Block, list[Block]]:
+        result: dict[Block, list[Block]] = {block: [] for block in self.order}
         for block in self.order[1:]:
-            self.children[self.parent[block]].append(block)
+            result[self.parent[block]].append(block)
+        return result
 
     @cached_property
     def _clock(self) -> dict[tuple[Block, bool], int]:
         return {step: time for time, step in enumerate(self.walk())}
 
     def dominates(self, first: Block, second: Block) -> bool:
-        return self._clock[first, True] <= self._clock[second, True] < self._clock[first, False]
+        if self.rank[first] >= self.rank[second]:
+            return first is second
+        return self._clock[first, True] < self._clock[second, True] < self._clock[first, False]
 
     def walk(self) -> Iterator[tuple[Block, bool]]:
         """Each block twice: with True before the blocks it dominates, with False after them."""
-        stack = [(self.order[0], True)]
+        stack, children = [(self.order[0], True)], self.children
         while stack:
-            block, entering = stack.pop()
-            yield block, entering
+            block, entering = step = stack.pop()
+            yield step
             if entering:
                 stack.append((block, False))
-                stack += [(child, True) for child in reversed(self.children[block])]
+                for child in reversed(children[block]):
+                    stack.append((child, True))
 
     def frontiers(self) -> dict[Block, list[Block]]:
         result: dict[Block, list[Block]] = {block: [] for block in self.order}
         for block, sources in self.predecessors.items():
-            for runner in sources:
+            for runner in sources if len(sources) > 1 else ():
                 while runner is not self.parent[block] and result[runner][-1:] != [block]:
                     result[runner].append(block)
                     runner = self.parent[runner]
@@ -102,10 +122,9 @@ class Dominators:
     def loops(self) -> dict[Block, set[Block]]:
         """The blocks of each natural loop, by its header."""
         result: dict[Block, set[Block]] = {}
-        for header, sources in self.predecessors.items():
-            pending = [source for source in sources if self.dominates(header, source)]
-            if pending:
-                body = result[header] = {header}
+        for latch, header in self._back_edges:
+            if self.common_dominator(latch, header) is header:
+                body, pending = result.setdefault(header, {header}), [latch]
                 while pending:
                     if (block := pending.pop()) not in body:
                         body.add(block)
@@ -121,21 +140,23 @@ class Dominators:
         return headers
 
     def _refine(self) -> bool:
-        changed = False
+        parent, before = self.parent, self.parent.copy()
         for block in self.order[1:]:
+            sources = self.predecessors[block]
+            common = sources[0]
             # From the last, so that the join of a long chain climbs it once, not once for each.
-            sources = reversed(self.predecessors[block])
-            first, *others = (each for each in sources if each in self.parent)
-            for other in others:
-                first = self.common_dominator(first, other)
-            changed |= self.parent.get(block) is not first
-            self.parent[block] = first
-        return changed
+            if len(sources) > 1:
+                common, *others = [each for each in reversed(sources) if each in parent]
+                for other in others:
+                    common = self.common_dominator(common, other)
+            parent[block] = common
+        return parent != before
 
     def common_dominator(self, first: Block, second: Block) -> Block:
+        rank, parent = self.rank, self.parent
         while first is not second:
-            if self.rank[first] > self.rank[second]:
-                first = self.parent[first]
+            if rank[first] > rank[second]:
+                first = parent[first]
             else:
-                second = self.parent[second]
+                second = parent[second]
         return first

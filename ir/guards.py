@@ -7,11 +7,12 @@ from typing import NamedTuple
 from polyc.ir.flow import Dominators
 from polyc.ir.intervals import Interval, constrain
 from polyc.ir.module import Block, Instruction
-from polyc.ir.ops import EXTENSIONS, NEGATED_ORDER, Op, Shape
-from polyc.ir.values import I1, TRUE, Parameter, Value
+from polyc.ir.ops import BITWISE, COMPARISONS, EXTENSIONS, NEGATED_ORDER, Op, Shape
+from polyc.ir.values import I1, TRUE, Const, Parameter, Value
 
 _GUARDS_PER_VALUE = 16
 _DEEPEST_CONDITION = 4
+_TELLING = BITWISE | COMPARISONS
 
 
 class Guard(NamedTuple):
@@ -40,34 +41,43 @@ class Guards:
         self._trees: dict[Block, Dominators] = {}
 
     def add_function(self, tree: Dominators) -> None:
+        self._trees.update(dict.fromkeys(tree.order, tree))
         for block in tree.order:
-            self._trees[block] = tree
-            branch = block.terminator
-            if branch.op is Op.BRANCH and len(block.successors) == 2:
+            branch = block.instructions[-1]
+            if branch.op is not Op.BRANCH or branch.blocks[0] is branch.blocks[1]:
+                continue
+            if (
+                isinstance(condition := branch.operands[0], Instruction)
+                and condition.op in _TELLING
+            ):
                 for target, outcome in zip(branch.blocks, (True, False), strict=True):
-                    for op, left, right in _comparisons(branch.operands[0], outcome):
-                        self._add(Guard(block, target, op, left, right, is_left=True))
-                        self._add(Guard(block, target, op, right, left, is_left=False))
+                    for op, left, right in _comparisons(condition, outcome):
+                        if not isinstance(left, Const):
+                            self._add(Guard(block, target, op, left, right, is_left=True))
+                        if not isinstance(right, Const):
+                            self._add(Guard(block, target, op, right, left, is_left=False))
 
     def on(self, value: Value) -> list[Guard]:
         return self._guards.get(value, [])
 
-    def holding(self, value: Value, block: Block, towards: Block | None) -> Iterator[Guard]:
+    def holding(self, value: Value, block: Block, towards: Block | None) -> list[Guard]:
         """The value's guards that are true in the block, or on its edge towards another."""
-        for guard in self._guards.get(value, ()):
-            tree = self._trees[block]
-            is_only_way_in = len(tree.predecessors[guard.target]) == 1
-            if (is_only_way_in and tree.dominates(guard.target, block)) or (
-                guard.source is block and guard.target is towards
-            ):
-                yield guard
+        if value not in self._guards:
+            return []
+        tree = self._trees[block]
+        return [
+            guard
+            for guard in self._guards[value]
+            if (guard.source is block and guard.target is towards)
+            or (len(tree.predecessors[guard.target]) == 1 and tree.dominates(guard.target, block))
+        ]
 
     def _add(self, guard: Guard) -> None:
         values = [guard.compared]
         if isinstance(guard.compared, Instruction) and guard.compared.op in EXTENSIONS:
             values += guard.compared.operands
         for value in values:
-            is_variable = isinstance(value, Instruction | Parameter) and value.type is not I1
+            is_variable = value.type is not I1 and isinstance(value, (Instruction, Parameter))
             if is_variable and len(self._guards[value]) < _GUARDS_PER_VALUE:
                 self._guards[value].append(guard)
 

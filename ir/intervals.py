@@ -6,6 +6,7 @@ i8 values. That lets one interval serve both signed and unsigned operations.
 
 from __future__ import annotations
 
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from polyc.ir.evaluate import quotient
@@ -18,6 +19,12 @@ class Interval(NamedTuple):
     high: int
 
     @staticmethod
+    @lru_cache(maxsize=1024)
+    def only(number: int) -> Interval:
+        return Interval(number, number)
+
+    @staticmethod
+    @cache
     def whole(type: Type, signed: bool = False) -> Interval:
         low = -type.sign_bit if signed else 0
         return Interval(low, low + type.mask)
@@ -32,6 +39,8 @@ class Interval(NamedTuple):
 
     def read_as(self, type: Type, signed: bool = False) -> Interval:
         """The least interval of signed, or of unsigned, numbers that holds these bit patterns."""
+        if 0 <= self.low <= self.high <= type.mask >> signed:
+            return self
         low = type.signed(self.low) if signed else self.low & type.mask
         high = low + self.high - self.low
         fits = high < type.sign_bit if signed else high <= type.mask
@@ -45,6 +54,9 @@ class Interval(NamedTuple):
         return self.read_as(type, signed).within(Interval.whole(narrow, signed))
 
     def join(self, other: Interval, type: Type) -> Interval:
+        low, high = min(self.low, other.low), max(self.high, other.high)
+        if low >= 0 and high < type.sign_bit:
+            return Interval(low, high)
         unsigned = Interval.hull(*self.read_as(type), *other.read_as(type))
         signed = Interval.hull(*self.read_as(type, True), *other.read_as(type, True))
         return signed if signed.span < unsigned.span else unsigned

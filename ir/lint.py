@@ -1,9 +1,11 @@
 """Warnings that need what the optimiser knows, and so serve every language."""
 
 from collections.abc import Iterator
+from functools import cache
 
 from polyc.ir.evaluate import evaluate
 from polyc.ir.flow import predecessors
+from polyc.ir.memory import ACCESSES
 from polyc.ir.module import Block, Function, Instruction, Module, Space
 from polyc.ir.ops import COMPUTATIONS, DIVISIONS, Op
 from polyc.ir.values import Address, Const, Value
@@ -11,6 +13,7 @@ from polyc.support.diagnostics import Warnings
 from polyc.support.traps import Trap
 
 _DEEPEST_CALL, _MOST_BLOCKS = 2, 20
+_MAY_FAULT = DIVISIONS | ACCESSES | {Op.CALL}
 
 
 def warn_of_certain_faults(module: Module, warnings: Warnings) -> None:
@@ -22,19 +25,22 @@ def warn_of_certain_faults(module: Module, warnings: Warnings) -> None:
 
 
 def _certain_faults(function: Function, module: Module) -> Iterator[tuple[Instruction, str]]:
-    sources = predecessors(function)
+    sources = cache(lambda: predecessors(function))
     for block in function.blocks:
         for each in block.instructions:
-            if reason := _fault_of(each, each.operands, module, _DEEPEST_CALL):
+            if each.op is Op.FAULT:
+                if not _is_checked(block, sources()):
+                    yield each, each.detail
+            elif each.op in _MAY_FAULT and (
+                reason := _fault_of(each, each.operands, module, _DEEPEST_CALL)
+            ):
                 yield each, reason
-        if block.terminator.op is Op.FAULT and not _is_checked(block, sources):
-            yield block.terminator, block.terminator.detail
 
 
 def _fault_of(each: Instruction, operands: list[Value], module: Module, depth: int) -> str | None:
     if each.op in DIVISIONS and operands[1] == Const(each.type, 0):
         return "division by zero"
-    if each.op in (Op.LOAD, Op.STORE):
+    if each.op in ACCESSES:
         return _bad_access(each.op, operands[0], module)
     if each.op is Op.CALL and depth and any(isinstance(value, Const) for value in operands):
         return _fault_of_call(module, each.detail, operands, depth - 1)
@@ -95,7 +101,7 @@ def _sure_successor(last: Instruction, constants: list[Const]) -> Block | None:
 
 
 def _bad_access(op: Op, address: Value, module: Module) -> str | None:
-    if address == Const(address.type, 0):
+    if isinstance(address, Const) and not address.bits:
         return "the pointer is null"
     if op is Op.STORE and isinstance(address, Address) and not address.is_local:
         variable = module.globals.get(address.symbol)

@@ -6,7 +6,6 @@ agree on its division into cells. No pointer can reach it, so every access to it
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 from polyc.ir.calls import CallGraph
 from polyc.ir.module import Function, Instruction, Module, Space
@@ -15,15 +14,24 @@ from polyc.ir.values import Address, Const, Type, Value
 
 Cells = dict[Address, Type]
 
-_ACCESSES = frozenset({Op.LOAD, Op.STORE})
+ACCESSES = frozenset({Op.LOAD, Op.STORE})
 
 
 def direct_address(instruction: Instruction) -> Address | None:
     """The address that a load or store goes to, if it is a constant."""
-    if instruction.op in _ACCESSES:
+    if instruction.op in ACCESSES:
         address = instruction.operands[0]
         return address if isinstance(address, Address) else None
     return None
+
+
+def direct_accesses(code: Iterable[Instruction]) -> list[tuple[Instruction, Address]]:
+    """The loads and stores that go to a constant address, each with that."""
+    return [
+        (each, address)
+        for each in code
+        if each.op in ACCESSES and isinstance(address := each.operands[0], Address)
+    ]
 
 
 def split_address(address: Value) -> tuple[Value | None, Address | int]:
@@ -71,17 +79,26 @@ def volatile_symbols(instructions: Iterable[Instruction]) -> set[str]:
 
 
 def _private_cells(code: Iterable[Instruction], sizes: dict[str, int], is_local: bool) -> Cells:
+    typed: dict[tuple[Value, Type], None] = {}
+    exposed: set[Value] = set()
+    for each in code if sizes else ():
+        if each.op is Op.LOAD:
+            typed[each.operands[0], each.type] = None
+        elif each.op is Op.STORE:
+            target, value = each.operands
+            typed[target, value.type] = None
+            exposed.add(value)
+        else:
+            exposed.update(each.operands)
     found: dict[str, dict[int, Type]] = {symbol: {} for symbol in sizes}
-    for instruction in code if sizes else ():
-        for index, operand in enumerate(instruction.operands):
-            if not isinstance(operand, Address) or operand.is_local != is_local:
-                continue
-            cells = found.get(operand.symbol)
-            if cells is None:
-                continue
-            type = accessed_type(instruction) if not index and direct_address(instruction) else None
-            if type is None or cells.setdefault(operand.offset, type) is not type:
-                del found[operand.symbol]
+    for at, type in typed:
+        if isinstance(at, Address) and at.is_local == is_local:
+            cells = found.get(at.symbol)
+            if cells is not None and cells.setdefault(at.offset, type) is not type:
+                del found[at.symbol]
+    for at in exposed:
+        if isinstance(at, Address) and at.is_local == is_local:
+            found.pop(at.symbol, None)
     return {
         Address(symbol, offset, is_local): type
         for symbol, cells in found.items()
@@ -91,8 +108,12 @@ def _private_cells(code: Iterable[Instruction], sizes: dict[str, int], is_local:
 
 
 def _lie_apart(cells: dict[int, Type], size: int) -> bool:
-    spans = [(0, 0), *((at, at + cells[at].size) for at in sorted(cells)), (size, size)]
-    return all(end <= start for (_, end), (start, _) in pairwise(spans))
+    end = 0
+    for offset in sorted(cells):
+        if offset < end:
+            return False
+        end = offset + cells[offset].size
+    return end <= size
 
 
 @dataclass
@@ -109,12 +130,12 @@ def call_effects(module: Module, calls: CallGraph) -> dict[str, Effects]:
         effects = Effects()
         result.update(dict.fromkeys(group, effects))
         for name in group:
-            for instruction in module.functions[name].instructions():
-                if (address := direct_address(instruction)) and not address.is_local:
-                    touched = effects.reads if instruction.op is Op.LOAD else effects.writes
-                    touched.add(address.symbol)
-                elif instruction.op is Op.RESTART:
-                    effects.reads.update(module.globals)
+            function = module.functions[name]
+            for access, address in direct_accesses(function.instructions()):
+                if not address.is_local:
+                    (effects.reads if access.op is Op.LOAD else effects.writes).add(address.symbol)
+            if any(block.terminator.op is Op.RESTART for block in function.blocks):
+                effects.reads.update(module.globals)
             for callee in calls.callees[name]:
                 effects.reads |= result[callee].reads
                 effects.writes |= result[callee].writes

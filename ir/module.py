@@ -39,15 +39,15 @@ class Instruction(Value):
     @property
     def has_effect(self) -> bool:
         """Whether it must run even if nothing uses its value."""
+        if self.op not in _MAY_LACK_EFFECT:
+            return True
         if self.op in DIVISIONS:
             divisor = self.operands[1]
             return not (isinstance(divisor, Const) and divisor.bits)
-        if self.op is Op.LOAD:
-            return bool(self.detail)
-        return self.op not in _WITHOUT_EFFECT
+        return self.op is Op.LOAD and bool(self.detail)
 
 
-_WITHOUT_EFFECT = COMPUTATIONS | {Op.PHI, Op.INPUT, Op.MILLIS, Op.MICROS}
+_MAY_LACK_EFFECT = COMPUTATIONS | {Op.PHI, Op.LOAD, Op.INPUT, Op.MILLIS, Op.MICROS}
 
 
 @dataclass(eq=False, slots=True, repr=False)
@@ -63,7 +63,7 @@ class Block:
 
     @property
     def is_terminated(self) -> bool:
-        return bool(self.instructions) and self.terminator.op.shape is Shape.TERMINATOR
+        return bool(self.instructions) and self.instructions[-1].op.shape is Shape.TERMINATOR
 
     @property
     def successors(self) -> list[Block]:
@@ -94,6 +94,10 @@ class Function:
     def instructions(self) -> Iterator[Instruction]:
         return chain.from_iterable([block.instructions for block in self.blocks])
 
+    def operands(self) -> Iterator[Value]:
+        """Each value as often as it is used."""
+        return chain.from_iterable([each.operands for each in self.instructions()])
+
     def add_local(self, hint: str, size: int) -> Address:
         name = unique_name(hint, self.locals, len(self.locals))
         self.locals[name] = size
@@ -105,10 +109,11 @@ class Function:
             return
         replaced = replacements.keys()
         for block in self.blocks:
-            block.instructions = [each for each in block.instructions if each not in replacements]
-            for instruction in block.instructions:
-                if not replaced.isdisjoint(instruction.operands):
-                    instruction.operands = [resolve(v, replacements) for v in instruction.operands]
+            if not replaced.isdisjoint(block.instructions):
+                block.instructions = [each for each in block.instructions if each not in replaced]
+        for each in self.instructions():
+            if not replaced.isdisjoint(each.operands):
+                each.operands = [resolve(operand, replacements) for operand in each.operands]
 
 
 def resolve(value: Value, replacements: Mapping[Value, Value]) -> Value:

@@ -1,11 +1,12 @@
 """Every operation of the IR, with its types and its meaning. None has undefined behaviour."""
 
-from enum import Enum, auto
+from enum import auto
 
 from polyc.ir.values import F32, I1, I8, I16, I32, VOID, Type
+from polyc.support.enums import QuickEnum
 
 
-class Shape(Enum):
+class Shape(QuickEnum):
     """How an operation's operands and result are typed."""
 
     BINARY = auto()  # two integers of the result's type
@@ -21,7 +22,7 @@ def _primitive(text: str, result: Type, *operands: Type) -> tuple[object, ...]:
     return text, Shape.PRIMITIVE, result, operands
 
 
-class Op(Enum):
+class Op(QuickEnum):
     # Arithmetic wraps. On i1 there are only and, or, xor, eq and ne.
     ADD = "add", Shape.BINARY
     SUB = "sub", Shape.BINARY
@@ -141,14 +142,13 @@ class Op(Enum):
     def __str__(self) -> str:
         return self.text
 
-    __hash__ = object.__hash__
-
 
 LATCH_OF_PORT = 0x8000
 """In the address of a REGISTER_READ: give a port's latch, not the levels of its pins."""
 
 COMMUTATIVE = frozenset({Op.ADD, Op.MUL, Op.AND, Op.OR, Op.XOR, Op.EQ, Op.NE})
 BITWISE = frozenset({Op.AND, Op.OR, Op.XOR})
+COMPARISONS = frozenset(op for op in Op if op.shape is Shape.COMPARE)
 DIVISIONS = frozenset({Op.UDIV, Op.SDIV, Op.UREM, Op.SREM})
 EXTENSIONS = frozenset({Op.ZEXT, Op.SEXT})
 PIN_OPS = frozenset(

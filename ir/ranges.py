@@ -6,7 +6,7 @@ everything, in large steps; then those that overshot are worked out again from t
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from heapq import heappop, heappush
 from typing import NamedTuple
 
@@ -14,10 +14,10 @@ from polyc.ir.counters import Counter, counters_of, stepped
 from polyc.ir.flow import Dominators
 from polyc.ir.guards import Guards
 from polyc.ir.intervals import Interval, result_interval
-from polyc.ir.memory import direct_address, scalar_globals, volatile_symbols
+from polyc.ir.memory import scalar_globals, volatile_symbols
 from polyc.ir.module import Block, Function, Instruction, Module
 from polyc.ir.ops import Op, Shape
-from polyc.ir.values import I1, I8, VOID, Address, Const, Type, Value
+from polyc.ir.values import F32, I1, I8, I16, I32, VOID, Address, Const, Type, Value
 
 Node = Value | Function
 """An instruction, a parameter, a scalar global by its address, or a function's result."""
@@ -35,7 +35,10 @@ _STOPS = [
 _EXACT_UPDATES = 4
 _MOST_ATTEMPTS = 8
 _LONGEST_CHAIN = 4
+_NUMBERS = frozenset({I8, I16, I32, F32})
+_PASSING_ON = frozenset({Op.STORE, Op.CALL, Op.RETURN})
 RESIZES = frozenset({Op.ZEXT, Op.SEXT, Op.TRUNC})
+_DERIVING = RESIZES | {Op.ADD}
 
 
 class _Flow(NamedTuple):
@@ -48,7 +51,8 @@ class _Flow(NamedTuple):
 
 
 class Ranges:
-    def __init__(self, module: Module) -> None:
+    def __init__(self, module: Module, unread: Collection[Function] = ()) -> None:
+        """The `unread` functions are taken to pass on any value at all, which saves time."""
         self._module = module
         self._known: dict[Node, Interval] = {}
         self._updates: dict[Node, int] = defaultdict(int)
@@ -68,13 +72,20 @@ class Ranges:
         for address in self.scalars:
             initial = int.from_bytes(module.globals[address.symbol].data, "little")
             self._known[address] = Interval(initial, initial)
+        for function in unread:
+            self._known.update(
+                (node, Interval.whole(type)) for node, type in self._fed_by(function)
+            )
         self._initial = dict(self._known)
         for function in module.functions.values():
-            self._index(function)
+            if function not in unread:
+                self._index(function)
         self._solve(range(len(self._work)), lambda flows: (f.node for f in flows if self._grow(f)))
         overshot = {node for node, count in self._updates.items() if count > _EXACT_UPDATES}
         feeders = (
-            n for n, work in enumerate(self._work) if any(f.node in overshot for f in work[2])
+            number
+            for number, (_, _, flows) in enumerate(self._work)
+            if flows and any(flow.node in overshot for flow in flows)
         )
         self._solve(feeders, self._shrink_all)
 
@@ -85,35 +96,42 @@ class Ranges:
         """What the value can be while the block runs."""
         return self._at(value, block) or Interval.whole(value.type)
 
+    def _fed_by(self, function: Function) -> Iterator[tuple[Node, Type]]:
+        for block in function.blocks:
+            for each in block.instructions:
+                if each.op in _PASSING_ON and self._matters(each):
+                    yield from ((f.node, f.value.type) for f in self._flows(each, block, function))
+
     def _index(self, function: Function) -> None:
         tree = Dominators(function)
         self._guards.add_function(tree)
         for block in tree.order:
-            counters = counters_of(block)
-            self._counters.update((each.phi, (each, counters)) for each in counters)
-            for instruction in block.instructions:
-                if self._matters(instruction):
-                    for node in self._inputs(instruction):
+            if block.instructions[0].op is Op.PHI:
+                counters = counters_of(block)
+                self._counters.update((each.phi, (each, counters)) for each in counters)
+            for each in block.instructions:
+                if each.type in _NUMBERS or (each.op in _PASSING_ON and self._matters(each)):
+                    for node in self._inputs(each):
                         self._readers[node].append(len(self._work))
-                    flows = self._flows(instruction, block, function)
-                    self._work.append((instruction, block, flows))
+                    flows = self._flows(each, block, function)
+                    self._work.append((each, block, flows))
                     for flow in flows:
                         self._sources[flow.node].append(flow)
 
-    def _matters(self, instruction: Instruction) -> bool:
-        if instruction.op is Op.STORE:
-            return direct_address(instruction) in self.scalars
-        return instruction.op in (Op.CALL, Op.RETURN) or instruction.type not in (VOID, I1)
+    def _matters(self, each: Instruction) -> bool:
+        return each.op is not Op.STORE or each.operands[0] in self.scalars
 
-    def _inputs(self, instruction: Instruction) -> Iterator[Node]:
+    def _inputs(self, instruction: Instruction) -> list[Node]:
+        inputs: list[Node] = []
         if instruction.op is Op.CALL:
-            yield self._module.functions[instruction.detail]
+            inputs.append(self._module.functions[instruction.detail])
         if instruction in self._counters:
-            yield from (each.phi for each in self._counters[instruction][1])
-        for operand in instruction.operands:
+            inputs += (each.phi for each in self._counters[instruction][1])
+        for operand in dict.fromkeys(instruction.operands):
             for value in () if isinstance(operand, Const) else _origins(operand):
-                yield value
-                yield from (guard.other for guard in self._guards.on(value))
+                inputs.append(value)
+                inputs += [guard.other for guard in self._guards.on(value)]
+        return inputs
 
     def _flows(self, each: Instruction, block: Block, function: Function) -> list[_Flow]:
         if each.op is Op.PHI:
@@ -124,7 +142,7 @@ class Ranges:
             return [_Flow(parameter, value, block) for parameter, value in pairs]
         if each.op is Op.STORE:
             return [_Flow(each.operands[0], each.operands[1], block)]
-        return [_Flow(function, value, block) for value in each.operands if each.op is Op.RETURN]
+        return [_Flow(function, v, block) for v in each.operands] if each.op is Op.RETURN else []
 
     def _solve(self, start: Iterable[int], update: Callable[[list[_Flow]], Iterable[Node]]) -> None:
         pending = list(start)
@@ -133,16 +151,17 @@ class Ranges:
             index = heappop(pending)
             queued.remove(index)
             each, block, flows = self._work[index]
-            changed = list(update(flows))
+            changed = list(update(flows)) if flows else []
             if each.op is not Op.PHI and each.type is not VOID:
                 result = self._result(each, block)
                 if result and result != self._known.get(each):
                     self._known[each] = result
                     changed.append(each)
-            for reader in (reader for node in changed for reader in self._readers.get(node, ())):
-                if reader not in queued:
-                    queued.add(reader)
-                    heappush(pending, reader)
+            for node in changed:
+                for reader in self._readers.get(node, ()):
+                    if reader not in queued:
+                        queued.add(reader)
+                        heappush(pending, reader)
 
     def _shrink_all(self, flows: list[_Flow]) -> Iterator[Node]:
         for node, type in {flow.node: flow.value.type for flow in flows}.items():
@@ -250,8 +269,8 @@ class Ranges:
         op, type = each.op, each.type
         if op is Op.CALL:
             return self._known.get(self._module.functions[each.detail])
-        if op is Op.LOAD and (address := direct_address(each)) and address in self.scalars:
-            return self._known[address]
+        if op is Op.LOAD and each.operands[0] in self.scalars:
+            return self._known[each.operands[0]]
         if op is Op.INPUT:
             return Interval(0, (1 << self._module.signals[each.detail].bits) - 1)
         if op is Op.LOAD or op.shape is Shape.PRIMITIVE:
@@ -265,6 +284,8 @@ class Ranges:
 
     def _at(self, value: Value, block: Block, towards: Block | None = None) -> Interval | None:
         """A value may have been made from another before a guard on that one was passed."""
+        if not isinstance(value, Instruction) or value.op not in _DERIVING:
+            return self._guarded(value, block, towards)
         chain = _origins(value)
         while len(chain) > 1 and not self._guards.on(chain[-1]):
             chain.pop()
@@ -290,8 +311,8 @@ class Ranges:
 
     def _anywhere(self, value: Value) -> Interval | None:
         if isinstance(value, Const):
-            return Interval(value.bits, value.bits)
-        if isinstance(value, Address) or value.type is I1:
+            return Interval.only(value.bits)
+        if value.type is I1 or isinstance(value, Address):
             return Interval.whole(value.type)
         return self._known.get(value)
 
@@ -300,7 +321,7 @@ def _origins(value: Value) -> list[Value]:
     """The value, then those that it comes from by changes of width and by adding constants."""
     chain = [value]
     while len(chain) < _LONGEST_CHAIN and isinstance(last := chain[-1], Instruction):
-        if last.op not in RESIZES and not stepped(last):
+        if last.op not in _DERIVING or (last.op is Op.ADD and not stepped(last)):
             break
         chain.append(last.operands[0])
     return chain

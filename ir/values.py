@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 import struct
 from dataclasses import dataclass
-from enum import Enum
 from typing import ClassVar
 
+from polyc.support.enums import QuickEnum
 
-class Type(Enum):
+
+class Type(QuickEnum):
     """Integers have no sign: the operations do."""
 
     VOID = "void", 0
@@ -30,8 +31,6 @@ class Type(Enum):
     def __str__(self) -> str:
         return self.text
 
-    __hash__ = object.__hash__  # Enum's own is written in Python, and types are hashed a lot.
-
     def signed(self, bits: int) -> int:
         """The low bits of a number, read as two's complement."""
         return ((bits & self.mask) ^ self.sign_bit) - self.sign_bit
@@ -46,8 +45,11 @@ QUIET_NAN = 0x7FC00000
 """The one NaN that arithmetic gives, so that results are equal to the bit."""
 
 
+_BY_SIZE = {1: I8, 2: I16, 4: I32}
+
+
 def integer_type(size: int) -> Type:
-    return {1: I8, 2: I16, 4: I32}[size]
+    return _BY_SIZE[size]
 
 
 class Value:

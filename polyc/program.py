@@ -16,10 +16,9 @@ from typing import TYPE_CHECKING
 from polyc.device.boards import Board, find_board
 from polyc.frontends import LANGUAGES, Extra, Form, Language, Options, Room
 from polyc.ir import Module
-from polyc.ir.clone import clone_module
 from polyc.ir.link import link
 from polyc.ir.lint import warn_of_certain_faults
-from polyc.ir.passes import FULL, REQUIRED, run_passes
+from polyc.ir.passes import FULL, REQUIRED, clone_optimized, run_passes
 from polyc.ir.verify import verify
 from polyc.library import runtime_library
 from polyc.support.code_form import CodeForm
@@ -100,7 +99,7 @@ class Program:
 
     def module_for(self, board: Board | None) -> Module:
         """The optimised IR, in a copy that the caller may change."""
-        return clone_module(self.shared_module(board))
+        return clone_optimized(self.shared_module(board))
 
     def shared_module(self, board: Board | None) -> Module:
         """The optimised IR, only to be read."""

@@ -1,14 +1,16 @@
 """Encodes linear code. Every jump starts short, and grows only if its target is out of reach."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 
-from polyc.backends.bytecode.opcodes import OPCODES, Kind
+from polyc.backends.bytecode.opcodes import OPCODES
 from polyc.backends.image import Origin
 from polyc.backends.steps.machine import OPPOSITE_TEST, Argument, Cell, Node, Routine, Step, jump
 from polyc.ir import Address
 
 _NEAR_DISTANCES = range(-128, 128)
+_JUMPING_NEAR = {name for name, opcode in OPCODES.items() if "near" in opcode.operands}
 
 
 @dataclass
@@ -24,10 +26,17 @@ def assemble(
     return _Assembler(routines, start, address_of).run()
 
 
+@cache
+def _encoding(name: str, width: int) -> tuple[bytes, list[int], int]:
+    """The first bytes of an instruction, the size of each operand, and its whole size."""
+    opcode = OPCODES[name]
+    prefix, sizes = opcode.prefix(width), [kind.size(width) for kind in opcode.kinds]
+    return prefix, sizes, len(prefix) + sum(sizes)
+
+
 def _size(step: Step) -> int:
-    opcode = OPCODES[step.name]
     table = 2 * len(step.targets) if step.name == "switch" else 0
-    return 1 + opcode.is_service + sum(kind.size(step.width) for kind in opcode.kinds) + table
+    return _encoding(step.name, step.width)[2] + table
 
 
 def _skipping(test: Step, skipped: Step) -> list[Step]:
@@ -67,7 +76,7 @@ class _Assembler:
         self.ends: dict[Step, int] = {}
 
     def run(self) -> Code:
-        short = [s for s in self.forms if s.targets and Kind.NEAR in OPCODES[s.name].kinds]
+        short = [s for s in self.forms if s.targets and s.name in _JUMPING_NEAR]
         while too_far := self.out_of_reach(short):
             for step in too_far:
                 self.forms[step] = _long_form(step)
@@ -76,14 +85,15 @@ class _Assembler:
 
         data = bytearray()
         origins: list[Origin] = []
+        last_place = None
         for routine in self.routines.values():
             for step in routine.steps():
                 message = step.note if step.name in ("fault", "warn") else ""
-                origin = Origin(self.start + len(data), routine.name, step.position, message)
-                if not origins or origins[-1][1:] != origin[1:]:
-                    origins.append(origin)
+                if (place := (routine.name, step.position, message)) != last_place:
+                    origins.append(Origin(self.start + len(data), *place))
+                    last_place = place
                 for part in self.forms[step]:
-                    data += self.encode(part, self.start + len(data) + _size(part))
+                    self.encode(part, data)
         entries = {name: self.addresses[each.nodes[0]] for name, each in self.routines.items()}
         return Code(bytes(data), entries, origins)
 
@@ -96,24 +106,28 @@ class _Assembler:
         distances = ((step, self.addresses[step.targets[0]] - self.ends[step]) for step in jumps)
         return {step for step, distance in distances if distance not in _NEAR_DISTANCES}
 
-    def encode(self, step: Step, end: int) -> bytes:
-        opcode = OPCODES[step.name]
-        data = opcode.prefix(step.width)
-        for kind, number in zip(opcode.kinds, self.numbers(step, end), strict=True):
-            size = kind.size(step.width)
+    def encode(self, step: Step, data: bytearray) -> None:
+        prefix, sizes, length = _encoding(step.name, step.width)
+        end = self.start + len(data) + length
+        data += prefix
+        for size, number in zip(sizes, self.numbers(step, end), strict=True):
             data += (number % 256**size).to_bytes(size, "little")
         for target in step.targets if step.name == "switch" else ():
             data += (self.addresses[target] & 0xFFFF).to_bytes(2, "little")
-        return data
 
-    def numbers(self, step: Step, end: int) -> Iterator[int]:
-        yield from map(self.number, [*step.operands, *([step.result] if step.result else [])])
+    def numbers(self, step: Step, end: int) -> list[int]:
+        numbers = [*map(self.number, step.operands)]
+        if step.result:
+            numbers.append(self.number(step.result))
         if step.name == "switch":
-            yield len(step.targets)
+            numbers.append(len(step.targets))
         elif step.name in ("call", "call_guarded"):
-            yield self.addresses[self.routines[step.note].nodes[0]]
+            numbers.append(self.addresses[self.routines[step.note].nodes[0]])
         elif step.targets:
-            yield self.addresses[step.targets[0]] - (0 if step.name == "jump_far" else end)
+            numbers.append(
+                self.addresses[step.targets[0]] - (0 if step.name == "jump_far" else end)
+            )
+        return numbers
 
     def number(self, argument: Argument) -> int:
         if isinstance(argument, Cell):

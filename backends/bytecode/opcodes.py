@@ -5,8 +5,8 @@ at a width of two bytes and plus 170 at four. Numbers follow the order of these 
 part of the image format, so new rows go at the end.
 """
 
-from dataclasses import dataclass
 from enum import Enum
+from typing import NamedTuple
 
 OPERATIONS_PER_WIDTH = 85
 WIDTHS = (1, 2, 4)
@@ -42,8 +42,7 @@ OPERAND_KINDS = {
 }
 
 
-@dataclass(frozen=True)
-class Opcode:
+class Opcode(NamedTuple):
     name: str
     number: int
     operands: tuple[str, ...]

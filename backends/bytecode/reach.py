@@ -2,6 +2,7 @@
 the scratch bytes."""
 
 from dataclasses import replace
+from functools import cache
 
 from polyc.backends.steps.layout import SCRATCH, Layout
 from polyc.backends.steps.machine import Argument, Cell, Step
@@ -12,6 +13,7 @@ RAM = ""
 """The symbol of a cell whose offset is its address."""
 
 _BIT_TESTS = {"if_nonzero": "if_bits", "if_zero": "if_no_bits"}
+_DIRECT = {"move", "set", *_BIT_TESTS}
 
 
 class Reach:
@@ -19,21 +21,24 @@ class Reach:
         self.layout = layout
         self.memory = memory
         self.position: Position | None = None
+        self.located, self.is_plain = cache(self._located), cache(self._is_plain)
 
     def rewrite(self, step: Step) -> list[Step]:
         self.position = step.position
-        if (direct := self.without_scratch(step)) is not None:
+        if step.name in _DIRECT and (direct := self.without_scratch(step)) is not None:
             return direct
         before: list[Step] = []
         operands: list[Argument] = []
         taken = 0
         for operand in step.operands:
-            if isinstance(operand, Cell) and not self.is_plain(operand):
+            if not isinstance(operand, Cell):
+                operands.append(operand)
+            elif self.is_plain(operand):
+                operands.append(self.located(operand))
+            else:
                 operands.append(scratch := self.scratch(taken, operand.size))
                 before += self.fetch(operand, scratch)
                 taken += operand.size
-            else:
-                operands.append(self.located(operand) if isinstance(operand, Cell) else operand)
         result, after = step.result, []
         if isinstance(result, Cell) and not self.is_plain(result):
             scratch = self.scratch(0, result.size)
@@ -42,10 +47,11 @@ class Reach:
             result = self.located(result)
         if step.name == "move" and before and isinstance(step.result, Cell):
             return before + after
-        return [*before, replace(step, operands=operands, result=result), *after]
+        step.operands, step.result = operands, result
+        return [*before, step, *after]
 
     def without_scratch(self, step: Step) -> list[Step] | None:
-        source, result = next(iter(step.operands), None), step.result
+        source, result = step.operands[0], step.result
         if step.name == "move" and isinstance(source, Cell) and isinstance(result, Cell):
             if self.is_plain(result):
                 return self.fetch(source, self.located(result))
@@ -88,7 +94,7 @@ class Reach:
     def move(self, source: Cell, into: Cell) -> Step:
         return self.step("move", [source], into)
 
-    def located(self, cell: Cell) -> Cell:
+    def _located(self, cell: Cell) -> Cell:
         return Cell(RAM, self.layout.addresses[cell.symbol] + cell.offset, cell.size)
 
     def scratch(self, offset: int, size: int) -> Cell:
@@ -97,8 +103,9 @@ class Reach:
     def is_near(self, cell: Cell) -> bool:
         return self.memory.is_near(self.located(cell).offset, cell.size)
 
-    def is_plain(self, cell: Cell) -> bool:
+    def _is_plain(self, cell: Cell) -> bool:
         return cell.symbol not in self.layout.masks and self.is_near(cell)
 
     def near_bit(self, cell: Cell) -> int | None:
-        return self.layout.masks.get(cell.symbol) if self.is_near(cell) else None
+        mask = self.layout.masks.get(cell.symbol)
+        return mask if mask and self.is_near(cell) else None

@@ -7,6 +7,7 @@ from polyc.backends.steps.machine import Argument, Cell, Step
 from polyc.ir import integer_type
 
 _IN_PLACE = {"and_k": "and_to", "or_k": "or_to", "xor_k": "xor_to"}
+_GENERAL = {"set", "add_k", "add", "shl_k", *_IN_PLACE}
 _STEPPERS = {"increment", "decrement", "add_small", "add_k", "double"}
 _COUNTED_LOOPS = {
     ("increment", "if_ult"): "count_up",
@@ -18,7 +19,9 @@ _COUNTED_LOOPS = {
 def shorten(steps: list[Step]) -> list[Step]:
     output: list[Step] = []
     for step in map(_shortest, steps):
-        if output and (fused := _counted_loop(output[-1], step)):
+        if not (output and step.targets):
+            output.append(step)
+        elif fused := _counted_loop(output[-1], step):
             output[-1] = fused
         elif (
             len(output) > 1
@@ -34,13 +37,14 @@ def shorten(steps: list[Step]) -> list[Step]:
 def _shortest(step: Step) -> Step:
     for name, operands in _alternatives(step):
         if step.width in OPCODES[name].widths:
-            return replace(step, name=name, operands=operands)
+            step.name, step.operands = name, operands
+            break
     return step
 
 
 def _alternatives(step: Step) -> list[tuple[str, list[Argument]]]:
     """Instructions that do the same, best first."""
-    if not step.operands or step.result is None:
+    if step.name not in _GENERAL or step.result is None:
         return []
     name, first, last = step.name, step.operands[0], step.operands[-1]
     number = integer_type(step.width).signed(last) if isinstance(last, int) else None
@@ -72,7 +76,7 @@ def _may_swap(count: Step, other: Step) -> bool:
 
 def _counted_loop(count: Step, test: Step) -> Step | None:
     name = _COUNTED_LOOPS.get((count.name, test.name))
-    if not name or not test.targets or test.width not in OPCODES[name].widths:
+    if not name or test.width not in OPCODES[name].widths:
         return None
     counter, *limit = test.operands
     if counter != count.result or not isinstance(counter, Cell):

@@ -26,7 +26,7 @@ def lower_to_steps(
     """
     effects = call_effects(module, calls)
     routines = {
-        name: select_routine(function, module, calls.is_recursive(name), for_machine_code)
+        name: select_routine(function, module, scalars, calls.is_recursive(name), for_machine_code)
         for name, function in module.functions.items()
     }
     frames, expander = Frames(routines), Expander(routines, calls)

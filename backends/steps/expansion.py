@@ -35,15 +35,16 @@ def _placed(argument: Argument) -> Argument:
 
 
 def _with_cells(step: Step) -> Step:
-    return replace(
-        step,
-        operands=[_placed(operand) for operand in step.operands],
-        result=step.result and _cell(step.result),
-    )
+    step.operands = [_cell(each) if isinstance(each, View) else each for each in step.operands]
+    step.result = step.result and _cell(step.result)
+    return step
 
 
 def parallel_moves(pairs: list[tuple[Place, Argument]], position: Position | None) -> list[Step]:
     """Moves that act as if all sources were read first. A cycle goes by way of the stack."""
+    if len(pairs) == 1:
+        to, source = _cell(pairs[0][0]), _placed(pairs[0][1])
+        return [] if to == source else [move(to, source, position)]
     pending = {_cell(destination): _placed(source) for destination, source in pairs}
     pending = {to: source for to, source in pending.items() if to != source}
     steps: list[Step] = []
@@ -76,8 +77,9 @@ class Expander:
             edges = {target: self.edge(node, target) for target in node.copies}
             for step in steps:
                 self.expand_step(step)
-            last = self.node.steps[-1]
-            last.targets = [edges[target] for target in last.targets]
+            if edges:
+                last = self.node.steps[-1]
+                last.targets = [edges.get(target, target) for target in last.targets]
 
     def new_node(self, loops: frozenset[Block], steps: list[Step]) -> Node:
         self.routine.nodes.append(Node(loops, steps))

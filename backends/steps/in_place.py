@@ -48,7 +48,7 @@ class _Accesses:
         self.blind_reads, self.blind_writes = Points(), Points()
         for step in routine.steps():
             read, act = liveness.point[step] + READ, liveness.point[step] + ACT
-            for operand in step.operands:
+            for operand in step.reads():
                 if isinstance(operand, Cell):
                     self.reads[operand.symbol].add(read, read)
             if isinstance(step.result, Cell):

@@ -60,10 +60,11 @@ def lay_out(
     sizes |= {**frame_pages, _LOCALS: locals_size}
     weights: Counter[str] = Counter()
     for node in (node for routine in routines.values() for node in routine.nodes):
+        weight = node.weight
         for step in node.steps:
             for cell in (*step.operands, step.result):
                 if isinstance(cell, Cell):
-                    weights[_LOCALS if cell.symbol in local_offsets else cell.symbol] += node.weight
+                    weights[_LOCALS if cell.symbol in local_offsets else cell.symbol] += weight
 
     bits = sorted((name for name, type in scalars.items() if type is I1), key=weights.__getitem__)
     wanted_near = sum(sizes[name] for name in (*scalars, *frame_pages))

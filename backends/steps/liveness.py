@@ -37,7 +37,7 @@ class Liveness:
                 self.point[step] = start + 1 + 3 * index
             self._bounds[node] = start, start + 3 * len(node.steps)
             start += 3 * len(node.steps) + 1
-            for successor in node.successors:
+            for successor in node.steps[-1].targets:
                 self._sources[successor].append(node)
 
     def _note_accesses(self, routine: Routine) -> None:
@@ -64,9 +64,12 @@ class Liveness:
         while pending:
             node, point = pending.pop()
             if node not in last_point:
-                pending += ((source, self._bounds[source][1]) for source in self._sources[node])
-            last_point[node] = max(point, last_point.get(node, 0))
-        return Points(
+                last_point[node] = point
+                pending += [(source, self._bounds[source][1]) for source in self._sources[node]]
+            elif point > last_point[node]:
+                last_point[node] = point
+        stretches = [
             (defined if node is home else self._bounds[node][0], last)
             for node, last in last_point.items()
-        )
+        ]
+        return Points(sorted(stretches))

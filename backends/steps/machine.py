@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import NamedTuple
 
 from polyc.ir import Address, Block, Instruction
@@ -73,13 +74,16 @@ class Step:
     access: Instruction | None = None
     """The load or store that it does through an address."""
 
-    def reads(self) -> Iterator[Argument]:
-        yield from self.operands
-        if self.test:
-            yield from self.test.operands
+    def reads(self) -> list[Argument]:
+        return self.operands + self.test.operands if self.test else self.operands
+
+    def negate(self) -> Step:
+        """Turns a test into its opposite."""
+        self.name = OPPOSITE_TEST[self.name]
+        return self
 
     def opposite(self) -> Step:
-        return replace(self, name=OPPOSITE_TEST[self.name])
+        return replace(self).negate()
 
 
 class Copy(NamedTuple):
@@ -99,7 +103,8 @@ class Node:
 
     @property
     def successors(self) -> list[Node]:
-        return list(dict.fromkeys(self.steps[-1].targets))
+        targets = self.steps[-1].targets
+        return [*dict.fromkeys(targets)] if len(targets) > 1 else targets[:]
 
     @property
     def weight(self) -> int:
@@ -116,12 +121,17 @@ class Routine:
     """The entry comes first."""
 
     def steps(self) -> Iterator[Step]:
-        for node in self.nodes:
-            yield from node.steps
+        return chain.from_iterable([node.steps for node in self.nodes])
 
 
 def whole(temporary: Temporary) -> View:
     return View(temporary, 0, temporary.size)
+
+
+def part(place: Place, offset: int, size: int) -> Place:
+    if isinstance(place, Cell):
+        return Cell(place.symbol, place.offset + offset, size)
+    return View(place.temporary, place.offset + offset, size)
 
 
 def jump(target: Node) -> Step:
@@ -129,5 +139,5 @@ def jump(target: Node) -> Step:
 
 
 def move(destination: Place, source: Argument, position: Position | None = None) -> Step:
-    name = "move" if isinstance(source, View | Cell) else "set"
+    name = "move" if isinstance(source, (View, Cell)) else "set"
     return Step(name, destination.size, [source], destination, position)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from itertools import chain
 
 from polyc.backends.order import loops_together
 from polyc.backends.steps.machine import OPPOSITE_TEST, Argument, Cell, Node, Routine, Step, jump
@@ -14,18 +15,29 @@ _NEGATIVE_TESTS = {OPPOSITE_TEST[name] for name in (*_WITH_CONSTANT, "if_ult")}
 
 def order_nodes(routine: Routine, for_machine_code: bool) -> None:
     """Afterwards a test has one target, and a node that does not jump runs into the next."""
-    for node in routine.nodes:
-        last = node.steps[-1]
-        last.targets = [_past_empty_nodes(target) for target in last.targets]
+    empty = {node for node in routine.nodes if node.steps[0].name == "jump"}
+    for last in (node.steps[-1] for node in routine.nodes):
+        if not empty.isdisjoint(last.targets):
+            last.targets = [_past_empty_nodes(target) for target in last.targets]
     nodes = _join_lines(loops_together(routine.nodes[0]))
     _test_at_the_bottom(nodes, for_machine_code)
-    routine.nodes = _join_lines(nodes)
-    for node in routine.nodes:
+    nodes = _join_lines(nodes)
+    for node in nodes:
         _simplify_test(node)
-    reachable = set(loops_together(nodes[0]))
-    routine.nodes = _faults_aside([node for node in routine.nodes if node in reachable])
+    reachable = _reachable(nodes[0])
+    routine.nodes = _faults_aside([node for node in nodes if node in reachable])
     for node, following in zip(routine.nodes, [*routine.nodes[1:], None], strict=True):
         node.steps[-1:] = _exit(node, following)
+
+
+def _reachable(entry: Node) -> set[Node]:
+    reached, pending = {entry}, [entry]
+    for node in pending:
+        for target in node.steps[-1].targets:
+            if target not in reached:
+                reached.add(target)
+                pending.append(target)
+    return reached
 
 
 def _past_empty_nodes(node: Node) -> Node:
@@ -37,7 +49,7 @@ def _past_empty_nodes(node: Node) -> Node:
 
 
 def _join_lines(nodes: list[Node]) -> list[Node]:
-    entries = Counter([nodes[0], *(target for node in nodes for target in node.successors)])
+    entries = Counter(chain(nodes[:1], *[node.successors for node in nodes]))
     absorbed: set[Node] = set()
     for node in nodes:
         while node not in absorbed and node.steps[-1].name == "jump":
@@ -51,14 +63,18 @@ def _join_lines(nodes: list[Node]) -> list[Node]:
 
 def _faults_aside(nodes: list[Node]) -> list[Node]:
     """A loop's checks should fall through, so its faults go to the next gap, or the loop's end."""
-    in_loops = {target for node in nodes if node.loops for target in node.successors}
+    in_loops = {target for node in nodes if node.loops for target in node.steps[-1].targets}
     order: list[Node] = []
     waiting: list[Node] = []
     for node in nodes:
         if node in in_loops and node.steps[-1].name == "fault":
             waiting.append(node)
             continue
-        if order and (node not in order[-1].successors or not order[-1].loops <= node.loops):
+        if (
+            waiting
+            and order
+            and (node not in order[-1].successors or not order[-1].loops <= node.loops)
+        ):
             order += waiting
             waiting = []
         order.append(node)
@@ -68,8 +84,9 @@ def _faults_aside(nodes: list[Node]) -> list[Node]:
 def _simplify_test(node: Node) -> None:
     """The test on entering a loop often follows the setting of its counter, and is then known."""
     test = node.steps[-1]
-    known = _constant_in(test.operands[0], node.steps[:-1]) if test.name in OPPOSITE_TEST else None
-    if known is None:
+    if len(node.steps) < 2 or test.name not in OPPOSITE_TEST:
+        return
+    if (known := _constant_in(test.operands[0], node.steps[:-1])) is None:
         return
     if test.name in _NEGATIVE_TESTS:
         test = replace(test.opposite(), targets=test.targets[::-1])
@@ -108,18 +125,21 @@ def _test_at_the_bottom(nodes: list[Node], copies_count: bool) -> None:
 
 def _exit(node: Node, following: Node | None) -> list[Step]:
     last = node.steps[-1]
-
-    def go_to(target: Node) -> list[Step]:
-        return [] if target is following else [jump(target)]
-
-    if last.name == "switch":
-        return [replace(last, targets=last.targets[1:]), *go_to(last.targets[0])]
-    if len(set(last.targets)) == 1:
-        return go_to(last.targets[0])
     if not last.targets:
         return [last]
-    taken, other = last.targets
-    leaves_loop = len(taken.loops & node.loops) < len(other.loops & node.loops)
-    if taken is following or (leaves_loop and other is not following):
-        last, taken, other = last.opposite(), other, taken
-    return [replace(last, targets=[taken]), *go_to(other)]
+    if last.name == "switch":
+        kept, (other, *last.targets) = [last], last.targets
+    elif last.targets[0] is last.targets[-1]:
+        kept, other = [], last.targets[0]
+    else:
+        taken, other = last.targets
+        if taken is following or (other is not following and _leaves_sooner(node, taken, other)):
+            taken, other = other, taken
+            last.negate()
+        kept, last.targets = [last], [taken]
+    return kept if other is following else [*kept, jump(other)]
+
+
+def _leaves_sooner(node: Node, first: Node, second: Node) -> bool:
+    """Whether the first way on stays in fewer of the node's loops."""
+    return len(first.loops & node.loops) < len(second.loops & node.loops)

@@ -14,6 +14,10 @@ class Points:
             self.add(first, last)
 
     def add(self, first: int, last: int) -> None:
+        if not self._lasts or first > self._lasts[-1] + 1:
+            self._firsts.append(first)
+            self._lasts.append(last)
+            return
         start, stop = bisect_left(self._lasts, first - 1), bisect_right(self._firsts, last + 1)
         if start < stop:
             first, last = min(first, self._firsts[start]), max(last, self._lasts[stop - 1])

@@ -4,6 +4,8 @@ It works backwards, so that an instruction is selected only if a later one has a
 What its users fold into themselves, such as a comparison or an index, costs nothing more.
 """
 
+from collections.abc import Container
+
 from polyc.backends.control import lower_control
 from polyc.backends.locals import local_symbol
 from polyc.backends.sinking import sink_computations
@@ -14,11 +16,13 @@ from polyc.backends.steps.machine import (
     Cell,
     Copy,
     Node,
+    Place,
     Routine,
     Step,
     Temporary,
     View,
     move,
+    part,
     whole,
 )
 from polyc.ir import (
@@ -48,6 +52,7 @@ _DIVIDE_MODES = {
     Op.UREM: DIVIDE_REMAINDER,
     Op.SREM: DIVIDE_SIGNED | DIVIDE_REMAINDER,
 }
+_VIEWING = frozenset({Op.TRUNC, Op.ZEXT})
 _WITH_SWAPPED_OPERANDS = {Op.ULE: "if_uge", Op.SLE: "if_sge"}
 _LEADING_CONSTANTS = {
     **dict.fromkeys((op for op in Op if op.text.startswith("gpio_")), 2),
@@ -58,34 +63,44 @@ _LEADING_CONSTANTS = {
 
 
 def select_routine(
-    function: Function, module: Module, is_recursive: bool, for_machine_code: bool
+    function: Function,
+    module: Module,
+    scalars: Container[str],
+    is_recursive: bool,
+    for_machine_code: bool,
 ) -> Routine:
     lower_control(function)
     sink_computations(function)
-    return _Selector(function, module, is_recursive, for_machine_code).run()
+    return _Selector(function, module, scalars, is_recursive, for_machine_code).run()
 
 
 def _is_known(value: Value) -> bool:
-    return isinstance(value, Const | Address)
+    return isinstance(value, (Const, Address))
 
 
 def _viewed_bytes(value: Value) -> tuple[Value, int] | None:
     """The value whose bytes this one merely reads, and the offset of the first."""
-    if not isinstance(value, Instruction) or not value.operands or _is_known(value.operands[0]):
+    if not isinstance(value, Instruction) or value.op not in _VIEWING:
         return None
-    source = value.operands[0]
+    if _is_known(source := value.operands[0]):
+        return None
     if value.op is Op.TRUNC:
         match operands_of(source, Op.LSHR) or operands_of(source, Op.ASHR):
             case [shifted, Const(bits=count)] if not count % 8 and not _is_known(shifted):
                 if count + value.type.bits <= source.type.bits:
                     return shifted, count // 8
         return source, 0
-    return (source, 0) if value.op is Op.ZEXT and value.type is I8 else None
+    return (source, 0) if value.type is I8 else None
 
 
 class _Selector:
     def __init__(
-        self, function: Function, module: Module, is_recursive: bool, for_machine_code: bool
+        self,
+        function: Function,
+        module: Module,
+        scalars: Container[str],
+        is_recursive: bool,
+        for_machine_code: bool,
     ) -> None:
         self.for_machine_code = for_machine_code
         self.operand = self.argument if for_machine_code else self.slot
@@ -93,6 +108,9 @@ class _Selector:
         self.module = module
         self.signal_numbers = {name: number for number, name in enumerate(module.signals)}
         self.temporaries: dict[Value, Temporary] = {}
+        self.scalars = scalars
+        self.unchanged: dict[Value, Cell] = {}
+        """The loads whose variables still hold what they gave, at the instruction in hand."""
         self.steps: list[Step] = []
         self.position: Position | None = None
         # A function that recurses keeps its locals on the stack, found through this pointer.
@@ -108,23 +126,41 @@ class _Selector:
         self.nodes = {block: Node(loops[block]) for block in self.function.blocks}
         copy_steps = {block: self.select_copies(block) for block in self.function.blocks}
         for block in reversed(self.function.blocks):
-            groups = [self.select(each) for each in reversed(block.instructions)]
-            steps = [step for group in reversed(groups) for step in group]
-            self.nodes[block].steps = [*steps[:-1], *copy_steps[block], steps[-1]]
+            steps = self.select_block(block)
+            steps[-1:-1] = copy_steps[block]
+            self.nodes[block].steps = steps
         nodes = list(self.nodes.values())
         if self.frame:
             nodes[0].steps.insert(0, Step("reserve", 1, [self.frame_size], whole(self.frame)))
-        parameters = [self.slot(each).temporary for each in self.function.parameters]
+        parameters = [*map(self.temporary, self.function.parameters)]
         return Routine(self.function.name, parameters, self.function.result.size, nodes)
+
+    def select_block(self, block: Block) -> list[Step]:
+        stretches: list[tuple[list[Instruction], dict[Value, Cell]]] = [([], {})]
+        for each in block.instructions:
+            stretch, loads = stretches[-1]
+            stretch.append(each)
+            if each.has_effect:
+                stretches.append(([], {}))
+            elif each.op is Op.LOAD and (cell := self.private_cell(each)):
+                loads[each] = cell
+        backwards: list[Step] = []
+        for stretch, loads in reversed(stretches[:-1]):
+            self.unchanged = loads
+            for each in reversed(stretch):
+                if each is stretch[-1] or (each in self.temporaries and each.op is not Op.PHI):
+                    backwards += reversed(self.select(each))
+        return backwards[::-1]
 
     def select_copies(self, block: Block) -> list[Step]:
         """Note what the successors' phis take from here. Give any steps that this needs."""
         self.steps = []
         for successor in block.successors:
-            self.nodes[block].copies[self.nodes[successor]] = [
-                Copy(self.slot(phi), self.argument(phi.operands[phi.blocks.index(block)]))
-                for phi in successor.phis
-            ]
+            if successor.instructions[0].op is Op.PHI:
+                self.nodes[block].copies[self.nodes[successor]] = [
+                    Copy(self.slot(phi), self.argument(phi.operands[phi.blocks.index(block)]))
+                    for phi in successor.phis
+                ]
         return self.steps
 
     # Operands
@@ -134,8 +170,10 @@ class _Selector:
         self.steps.append(Step(name, width, list(operands), result, self.position))
         return self.steps[-1]
 
-    def slot(self, value: Value) -> View:
+    def slot(self, value: Value) -> Place:
         """The value in RAM, which for a constant takes a step."""
+        if value in self.unchanged and value not in self.temporaries:
+            return self.unchanged[value]
         if _is_known(value):
             argument = self.argument(value)
             if isinstance(argument, View):
@@ -144,9 +182,13 @@ class _Selector:
             self.steps.append(move(view, argument, self.position))
             return view
         if viewed := _viewed_bytes(value):
-            source = self.slot(viewed[0])
-            return View(source.temporary, source.offset + viewed[1], value.type.size)
-        return whole(self.temporaries.setdefault(value, Temporary(value.type.size)))
+            return part(self.slot(viewed[0]), viewed[1], value.type.size)
+        return whole(self.temporary(value))
+
+    def temporary(self, value: Value) -> Temporary:
+        if value not in self.temporaries:
+            self.temporaries[value] = Temporary(value.type.size)
+        return self.temporaries[value]
 
     def constant(self, value: Value) -> int | Address | None:
         """The value as an immediate operand, if it can be one."""
@@ -178,8 +220,6 @@ class _Selector:
 
     def select(self, each: Instruction) -> list[Step]:
         self.steps, self.position = [], each.position
-        if each.op is Op.PHI or not (each in self.temporaries or each.has_effect):
-            return []
         match each.op.shape:
             case Shape.BINARY | Shape.SHIFT:
                 self.arithmetic(each)
@@ -228,7 +268,7 @@ class _Selector:
 
     def test(self, condition: Value) -> Step:
         if plain := negated_bit(condition):
-            return self.test(plain).opposite()
+            return self.test(plain).negate()
         is_comparison = isinstance(condition, Instruction) and condition.op.shape is Shape.COMPARE
         if (
             isinstance(condition, Instruction)
@@ -242,17 +282,17 @@ class _Selector:
             return self.jump_if("if_bits", self.slot(condition), 1)
         return self.jump_if("if_nonzero", self.slot(condition))
 
-    def jump_if(self, name: str, left: View, *others: Argument) -> Step:
+    def jump_if(self, name: str, left: Place, *others: Argument) -> Step:
         return Step(name, left.size, [left, *others], position=self.position)
 
     def comparison(self, op: Op, left: Value, right: Value) -> Step:
         if op in _WITH_SWAPPED_OPERANDS:
-            return self.comparison(Op.ULT if op is Op.ULE else Op.SLT, right, left).opposite()
+            return self.comparison(Op.ULT if op is Op.ULE else Op.SLT, right, left).negate()
         if isinstance(left, Const) and not _is_known(right):
             if op in COMMUTATIVE:
                 return self.comparison(op, right, left)
             if left.bits != (left.type.mask if op is Op.ULT else left.type.sign_bit - 1):
-                return self.comparison(op, right, Const(left.type, left.bits + 1)).opposite()
+                return self.comparison(op, right, Const(left.type, left.bits + 1)).negate()
         constant = self.constant(right)
         if constant is None:
             return self.jump_if(f"if_{op}", self.slot(left), self.slot(right))
@@ -261,7 +301,7 @@ class _Selector:
                 "if_slt_k", self.slot(left), 0
             )
         if constant == 0 and op in COMMUTATIVE:
-            return self.nonzero_test(left) if op is Op.NE else self.nonzero_test(left).opposite()
+            return self.nonzero_test(left) if op is Op.NE else self.nonzero_test(left).negate()
         return self.jump_if(f"if_{op}_k", self.slot(left), constant)
 
     def nonzero_test(self, value: Value) -> Step:
@@ -275,10 +315,7 @@ class _Selector:
         byte = max(mask.bit_length() - 1, 0) // 8
         if mask & ((1 << 8 * byte) - 1):
             return None
-        view = self.slot(value)
-        return self.jump_if(
-            "if_bits", View(view.temporary, view.offset + byte, 1), mask >> 8 * byte
-        )
+        return self.jump_if("if_bits", part(self.slot(value), byte, 1), mask >> 8 * byte)
 
     def special(self, each: Instruction) -> None:
         op, width, operands = each.op, each.type.size, each.operands
@@ -303,7 +340,7 @@ class _Selector:
                     f"{op}_{'byte' if source.size == 1 else 'word'}", width, source, into=each
                 )
             else:
-                self.emit("move", width, source._replace(size=width), into=each)
+                self.emit("move", width, part(source, 0, width), into=each)
 
     def primitive(self, each: Instruction) -> None:
         operands = each.operands
@@ -352,6 +389,12 @@ class _Selector:
             self.emit("set_indexed", width, value.bits, *operands).access = each
         else:
             self.emit(f"store{mode}", width, self.operand(value), *operands).access = each
+
+    def private_cell(self, load: Instruction) -> Cell | None:
+        at = load.operands[0]
+        if isinstance(at, Address) and not at.is_local and at.symbol in self.scalars:
+            return Cell(at.symbol, 0, load.type.size)
+        return None
 
     def cell(self, address: Value, width: int) -> Cell | None:
         """The bytes at a constant address that is sure to be good, and so needs no check."""

@@ -9,6 +9,7 @@ from polyc.ir import ENTRY
 from polyc.ir.calls import CallGraph
 
 _RETURN_ADDRESS = 2
+_ON_THE_STACK = {"reserve", "push", "pop", "call", "call_guarded"}
 
 
 class StackNeed(NamedTuple):
@@ -45,6 +46,8 @@ def _depths(routine: Routine) -> Iterator[tuple[Step, int]]:
     """Pushes and pops balance within a node, and `reserve` comes first, so one scan does."""
     depth = 0
     for step in routine.steps():
+        if step.name not in _ON_THE_STACK:
+            continue
         if step.name == "reserve" and isinstance(size := step.operands[0], int):
             depth += size
         elif step.name in ("push", "pop"):

@@ -7,6 +7,7 @@ import os
 from collections.abc import Callable, Iterable
 from weakref import WeakKeyDictionary
 
+from polyc.ir.clone import clone_module
 from polyc.ir.flow import remove_unreachable
 from polyc.ir.module import Function, Module
 from polyc.ir.passes.branches import fold_branches
@@ -32,8 +33,13 @@ Pass = Callable[[Module], None]
 
 _MOST_ROUNDS = 8
 
-_as_last_left: WeakKeyDictionary[Function, list[object]] = WeakKeyDictionary()
+_LARGEST_NARROWED_IN_VAIN = 500
+"""In instructions. One that is larger, and has not changed, is not narrowed a second time."""
+
+_Snapshots = WeakKeyDictionary[Function, list[object]]
+_as_last_tidied: _Snapshots = WeakKeyDictionary()
 """Most passes leave most functions alone, and those need no second look."""
+_as_last_narrowed: _Snapshots = WeakKeyDictionary()
 
 
 def optimize_function(function: Function, module: Module) -> bool:
@@ -41,7 +47,7 @@ def optimize_function(function: Function, module: Module) -> bool:
 
     Says whether the function has changed since they last saw it.
     """
-    if _as_last_left.get(function) == _snapshot(function):
+    if _as_last_tidied.get(function) == _snapshot(function):
         return False
     remove_unreachable(function)
     for _ in range(_MOST_ROUNDS):
@@ -51,12 +57,32 @@ def optimize_function(function: Function, module: Module) -> bool:
         remove_dead_values(function)
         if not (fold_branches(function) or has_more):
             break
-    _as_last_left[function] = _snapshot(function)
+    _as_last_tidied[function] = _snapshot(function)
     return True
 
 
 def _snapshot(function: Function) -> list[object]:
     return [(each.op, *each.operands, *each.blocks) for each in function.instructions()]
+
+
+def clone_optimized(module: Module) -> Module:
+    """A copy in which the passes know what needs no second look."""
+    copy = clone_module(module)
+    for name, function in module.functions.items():
+        if _as_last_tidied.get(function) == _snapshot(function):
+            _as_last_tidied[copy.functions[name]] = _snapshot(copy.functions[name])
+    return copy
+
+
+def narrow(module: Module) -> None:
+    settled = set()
+    for function in module.functions.values():
+        snapshot = _as_last_tidied.get(function, [])
+        if len(snapshot) > _LARGEST_NARROWED_IN_VAIN:
+            if _as_last_narrowed.get(function) is snapshot:
+                settled.add(function)
+            _as_last_narrowed[function] = snapshot
+    narrow_values(module, settled)
 
 
 def tidy(module: Module) -> None:
@@ -84,7 +110,7 @@ def drop_unreachable(module: Module) -> None:
 REQUIRED: list[Pass] = [drop_unreachable, soften_floats]
 """What the back ends cannot do without."""
 
-_ROUND: list[Pass] = [inline, simplify_globals, forward_stores, tidy, narrow_values, tidy]
+_ROUND: list[Pass] = [inline, simplify_globals, forward_stores, tidy, narrow, tidy]
 FULL: list[Pass] = [
     drop_unreachable,
     tidy,

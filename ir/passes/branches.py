@@ -1,7 +1,6 @@
 """Simplifies control flow: decides known branches, skips empty blocks and joins straight lines."""
 
 from collections import Counter
-from itertools import chain
 
 from polyc.ir.evaluate import evaluate
 from polyc.ir.flow import drop_phi_inputs, predecessors, remove_unreachable, retarget_phis
@@ -12,12 +11,16 @@ from polyc.ir.values import I1, Const, Value
 
 
 def fold_branches(function: Function) -> bool:
+    """The blocks must all be reachable, and are left so, in reverse postorder."""
     changed = any([_decide(block) for block in function.blocks])  # noqa: C419 (all must run)
-    changed |= remove_unreachable(function)
-    if _thread_jumps(function):
+    if changed:
+        remove_unreachable(function)
+    sources = predecessors(function)
+    if _thread_jumps(function, sources):
         changed = True
         remove_unreachable(function)
-    return _join_blocks(function) or changed
+        sources = predecessors(function)
+    return _join_blocks(function, sources) or changed
 
 
 def _destination(terminator: Instruction, condition: Const) -> Block:
@@ -28,8 +31,8 @@ def _destination(terminator: Instruction, condition: Const) -> Block:
 
 
 def _decide(block: Block) -> bool:
-    terminator = block.terminator
-    if terminator.op not in (Op.BRANCH, Op.SWITCH):
+    terminator = block.instructions[-1]
+    if len(terminator.blocks) < 2 and terminator.op is not Op.SWITCH:
         return False
     condition, successors = terminator.operands[0], block.successors
     if isinstance(condition, Const):
@@ -57,13 +60,12 @@ def _switch_on_fewer_bits(switch: Instruction, value: Value) -> bool:
     return all_fit
 
 
-def _thread_jumps(function: Function) -> bool:
+def _thread_jumps(function: Function, sources: dict[Block, list[Block]]) -> bool:
     """Send an edge past a block that only passes control on, if it is known where to."""
-    sources = predecessors(function)
-    uses = Counter(chain.from_iterable([each.operands for each in function.instructions()]))
+    uses = Counter(function.operands())
     changed = False
     # Backwards, an edge passes a whole chain of such blocks in one move. Forwards finds the rest.
-    candidates = [block for block in function.blocks[1:] if _is_short(block)]
+    candidates = [block for block in function.blocks[1:] if _may_pass_on(block.instructions)]
     for block in (*reversed(candidates), *candidates):
         if not sources[block] or not _only_passes_on(block, uses):
             continue
@@ -86,20 +88,25 @@ def _thread_jumps(function: Function) -> bool:
     return changed
 
 
-def _is_short(block: Block) -> bool:
-    return len(block.instructions) <= 2 or block.instructions[-3].op is Op.PHI
+def _may_pass_on(code: list[Instruction]) -> bool:
+    """A quick look, which spares most blocks a closer one."""
+    if len(code) == 1 or code[-2].op is Op.PHI:
+        return True
+    return code[-2].op.shape is Shape.COMPARE and (len(code) == 2 or code[-3].op is Op.PHI)
 
 
 def _only_passes_on(block: Block, uses: Counter[Value]) -> bool:
     """Whether the block is phis, perhaps a test and a jump, and nothing beyond needs its values."""
     *body, terminator = block.instructions
+    if not body:
+        return bool(terminator.blocks) and block not in terminator.blocks
     tests = body[len(block.phis) :]
     if len(tests) > 1 or not terminator.blocks:
         return False
     if tests and (tests[0].op.shape is not Shape.COMPARE or terminator.operands != tests):
         return False
     nearby = Counter(value for each in (*tests, terminator) for value in each.operands)
-    for successor in block.successors if body else ():
+    for successor in block.successors:
         nearby.update(phi.operands[phi.blocks.index(block)] for phi in successor.phis)
     return block not in terminator.blocks and all(uses[each] == nearby[each] for each in body)
 
@@ -132,13 +139,12 @@ def _add_edge(source: Block, target: Block, inputs: list[Value], sources: list[B
     return True
 
 
-def _join_blocks(function: Function) -> bool:
-    sources = predecessors(function)
+def _join_blocks(function: Function, sources: dict[Block, list[Block]]) -> bool:
     absorbed: set[Block] = set()
     replacements: dict[Value, Value] = {}
     for block in function.blocks:
-        while block not in absorbed and block.terminator.op is Op.JUMP:
-            following = block.terminator.blocks[0]
+        while (last := block.instructions[-1]).op is Op.JUMP and block not in absorbed:
+            following = last.blocks[0]
             if len(sources[following]) > 1:
                 break
             replacements.update((phi, phi.operands[0]) for phi in following.phis)

@@ -13,6 +13,7 @@ from polyc.ir.values import FALSE, I1, I8, TRUE, Address, Const, Type, Value
 _NEUTRAL = {Op.ADD: 0, Op.OR: 0, Op.XOR: 0, Op.MUL: 1, Op.UDIV: 1, Op.SDIV: 1, Op.AND: -1}
 _ABSORBING = {Op.MUL: 0, Op.AND: 0, Op.OR: -1}
 _STRICT = {Op.ULE: Op.ULT, Op.SLE: Op.SLT}
+_FOLDABLE = COMPUTATIONS | {Op.PHI, Op.LOAD}
 _DEEPEST_LOOK = 5
 _NEGATED_EQUALITY = {Op.EQ: Op.NE, Op.NE: Op.EQ}
 
@@ -28,22 +29,22 @@ def operands_of(value: Value, op: Op) -> list[Value]:
 
 def negated_bit(value: Value) -> Value | None:
     """The bit that the value is the inverse of."""
-    operands = operands_of(value, Op.XOR)
-    return operands[0] if operands and operands[1] == TRUE else None
+    if isinstance(value, Instruction) and value.op is Op.XOR and value.operands[1] is TRUE:
+        return value.operands[0]
+    return None
 
 
 def _widened_bit(value: Value) -> Value | None:
     """The i1 that a wider value stands for."""
     if isinstance(value, Const):
         return Const(I1, value.bits) if value.bits <= 1 else None
-    return next((each for each in operands_of(value, Op.ZEXT) if each.type is I1), None)
+    sources = operands_of(value, Op.ZEXT)
+    return sources[0] if sources and sources[0].type is I1 else None
 
 
 def _with_constant(value: Value, op: Op) -> tuple[Value, Const] | None:
-    match operands_of(value, op):
-        case [left, Const() as right]:
-            return left, right
-    return None
+    operands = operands_of(value, op)
+    return (operands[0], operands[1]) if operands and isinstance(operands[1], Const) else None
 
 
 class _Folder:
@@ -56,17 +57,19 @@ class _Folder:
 
     def run(self, function: Function) -> None:
         replacements: dict[Value, Value] = {}
+        replaced = replacements.keys()
         for block in function.blocks:
-            self.output = []
-            for instruction in block.instructions:
-                if not replacements.keys().isdisjoint(instruction.operands):
-                    instruction.operands = [resolve(v, replacements) for v in instruction.operands]
-                self.current = instruction
-                if (simpler := self.simplify(instruction)) is None:
-                    self.output.append(instruction)
-                else:
-                    replacements[instruction] = simpler
-            block.instructions = self.output
+            output = self.output = []
+            for each in block.instructions:
+                if replacements and not replaced.isdisjoint(each.operands):
+                    each.operands = [resolve(operand, replacements) for operand in each.operands]
+                if each.op in _FOLDABLE:
+                    self.current = each
+                    if (simpler := self.simplify(each)) is not None:
+                        replacements[each] = simpler
+                        continue
+                output.append(each)
+            block.instructions = output
         function.substitute(replacements)
 
     def make(self, op: Op, type: Type, *operands: Value) -> Value:
@@ -86,13 +89,12 @@ class _Folder:
             return inputs.pop() if len(inputs) == 1 else None
         if op is Op.LOAD:
             return None if instruction.detail else self.constant_load(type, operands[0])
-        if op not in COMPUTATIONS:
-            return None
-        constants = [each for each in operands if isinstance(each, Const)]
-        if len(constants) == len(operands):
-            return evaluate(op, type, constants)
-        if op in COMMUTATIVE and _constness(operands[0]) > _constness(operands[1]):
-            operands.reverse()
+        if not isinstance(operands[0], Instruction):
+            constants = [each for each in operands if isinstance(each, Const)]
+            if len(constants) == len(operands):
+                return evaluate(op, type, constants)
+            if op in COMMUTATIVE and _constness(operands[0]) > _constness(operands[1]):
+                operands.reverse()
         match op.shape:
             case Shape.BINARY:
                 return self.binary(op, type, *operands)
@@ -110,8 +112,10 @@ class _Folder:
         if not isinstance(address, Address) or address.is_local:
             return None
         source = self.module.globals.get(address.symbol)
+        if not source or source.space is not Space.CONSTANT:
+            return None
         start, end = address.offset, address.offset + type.size
-        if not source or source.space is not Space.CONSTANT or start < 0 or end > source.size:
+        if start < 0 or end > source.size:
             return None
         if any(start - 2 < offset < end for offset in source.pointers):
             return source.pointers.get(start) if type is address.type else None
@@ -122,10 +126,9 @@ class _Folder:
             return left
         if left == right and op in (Op.SUB, Op.XOR):
             return Const(type, 0)
-        if op in BITWISE and type is not I1:
-            first, second = _widened_bit(left), _widened_bit(right)
-            if first and second:
-                return self.make(Op.ZEXT, type, self.make(op, I1, first, second))
+        first = _widened_bit(left) if op in BITWISE and type is not I1 else None
+        if first and (second := _widened_bit(right)):
+            return self.make(Op.ZEXT, type, self.make(op, I1, first, second))
         if isinstance(right, Const):
             return self.binary_with_constant(op, type, left, right)
         if isinstance(right, Address):

@@ -1,7 +1,9 @@
 """Removes what cannot affect the outside world: values, locals, functions, globals, parameters."""
 
+from itertools import chain
+
 from polyc.ir.calls import CallGraph
-from polyc.ir.link import references
+from polyc.ir.link import names_used
 from polyc.ir.module import ENTRY, Function, Instruction, Module, Space
 from polyc.ir.ops import Op
 from polyc.ir.values import VOID, Address, Value
@@ -10,21 +12,21 @@ from polyc.ir.values import VOID, Address, Value
 def remove_dead_values(function: Function) -> None:
     everything = list(function.instructions())
     pending = [instruction for instruction in everything if instruction.has_effect]
-    live = set(pending)
-    locals_used = set()
-    while pending:
-        for operand in pending.pop().operands:
-            if isinstance(operand, Instruction):
-                if operand not in live:
-                    live.add(operand)
+    live: set[Value] = set(pending)
+    for each in pending:
+        for operand in each.operands:
+            if operand not in live:
+                live.add(operand)
+                if isinstance(operand, Instruction):
                     pending.append(operand)
-            elif isinstance(operand, Address) and operand.is_local:
-                locals_used.add(operand.symbol)
-    function.locals = {name: size for name, size in function.locals.items() if name in locals_used}
-    if len(live) == len(everything):
+    if function.locals:
+        used = {each.symbol for each in live if isinstance(each, Address) and each.is_local}
+        function.locals = {name: size for name, size in function.locals.items() if name in used}
+    if len(pending) == len(everything):
         return
     for block in function.blocks:
-        block.instructions = [each for each in block.instructions if each in live]
+        if not live.issuperset(block.instructions):
+            block.instructions = [each for each in block.instructions if each in live]
 
 
 def remove_unused_definitions(module: Module) -> None:
@@ -35,17 +37,16 @@ def remove_unused_definitions(module: Module) -> None:
     pending = [ENTRY, *(each.name for each in kept)]
     used = set(pending)
     for name in pending:
-        for other, _ in references(module.functions.get(name) or module.globals[name]):
-            if other not in used:
-                used.add(other)
-                pending.append(other)
+        found = names_used(module.functions.get(name) or module.globals[name]) - used
+        used |= found
+        pending += found
     module.functions = {name: each for name, each in module.functions.items() if name in used}
     module.globals = {name: each for name, each in module.globals.items() if name in used}
 
 
 def trim_signatures(module: Module) -> None:
     """Drop the parameters that a function ignores, and a result that all its callers do."""
-    used: set[Value] = {value for each in module.instructions() for value in each.operands}
+    used = set(chain.from_iterable(map(Function.operands, module.functions.values())))
     for name, calls in CallGraph(module).sites.items():
         function = module.functions[name]
         needed = [index for index, each in enumerate(function.parameters) if each in used]

@@ -1,7 +1,9 @@
 """Replaces floats by their bits, and float operations by calls of the library."""
 
+from itertools import chain
+
 from polyc.ir.link import float_routine
-from polyc.ir.module import Instruction, Module
+from polyc.ir.module import Function, Instruction, Module
 from polyc.ir.ops import Op, Shape
 from polyc.ir.values import F32, I32, Const, Type, Value
 
@@ -14,12 +16,17 @@ def _soft_value(value: Value) -> Value:
     return Const(I32, value.bits) if isinstance(value, Const) and value.type is F32 else value
 
 
+def _has_floats(function: Function) -> bool:
+    return F32 in [each.type for each in chain(function.instructions(), function.operands())]
+
+
 def soften_floats(module: Module) -> None:
+    with_floats = [each for each in module.functions.values() if _has_floats(each)]
     for function in module.functions.values():
         function.result = _soft(function.result)
         for parameter in function.parameters:
             parameter.type = _soft(parameter.type)
-    for function in module.functions.values():
+    for function in with_floats:
         replacements: dict[Value, Value] = {}
         for block in function.blocks:
             output = []

@@ -4,34 +4,27 @@ It stops at the end of the block on purpose. The VM reads a global as cheaply as
 temporary that lives longer takes RAM.
 """
 
-from collections.abc import Callable
-
 from polyc.ir.calls import CallGraph
-from polyc.ir.memory import Effects, call_effects, direct_address, scalar_globals
+from polyc.ir.memory import ACCESSES, Effects, call_effects, scalar_globals
 from polyc.ir.module import Block, Instruction, Module, resolve
 from polyc.ir.ops import Op
-from polyc.ir.values import Value
+from polyc.ir.values import Address, Value
 
 
 def forward_stores(module: Module) -> None:
-    scalars = scalar_globals(module)
+    scalars: dict[Value, str] = {Address(name): name for name in scalar_globals(module)}
     effects = call_effects(module, CallGraph(module))
-
-    def scalar_of(instruction: Instruction) -> str | None:
-        address = direct_address(instruction)
-        private = address and not address.is_local and address.symbol in scalars
-        return address.symbol if address and private else None
-
     for function in module.functions.values():
         replacements: dict[Value, Value] = {}
         for block in function.blocks:
-            _forward(block, scalar_of, effects, replacements)
+            if len(block.instructions) > 2:
+                _forward(block, scalars, effects, replacements)
         function.substitute(replacements)
 
 
 def _forward(
     block: Block,
-    scalar_of: Callable[[Instruction], str | None],
+    scalars: dict[Value, str],
     effects: dict[str, Effects],
     replacements: dict[Value, Value],
 ) -> None:
@@ -43,7 +36,7 @@ def _forward(
             callee = effects[each.detail]
             held = {name: value for name, value in held.items() if name not in callee.writes}
             unread = {name: store for name, store in unread.items() if name not in callee.reads}
-        elif (name := scalar_of(each)) is None:
+        elif each.op not in ACCESSES or (name := scalars.get(each.operands[0])) is None:
             continue
         elif each.detail:
             held.pop(name, None)

@@ -61,7 +61,8 @@ def _inline_into(
 ) -> None:
     """`repeatedly` goes on into the code that has been put in."""
     results: dict[Value, Value] = {}
-    pending, changed = list(caller.blocks), False
+    pending = [b for b in caller.blocks for each in b.instructions if each.op is Op.CALL]
+    pending, changed = [*dict.fromkeys(pending)], False
     for block in pending:
         # From the end, so that each split moves only the instructions since the last one.
         for index in reversed(range(len(block.instructions))):
@@ -81,7 +82,7 @@ def _can_be_inlined(callee: Function, calls: CallGraph) -> bool:
 
 
 def _size(function: Function) -> int:
-    return sum(each.op not in _FREE for each in function.instructions())
+    return len([each for each in function.instructions() if each.op not in _FREE])
 
 
 def _is_constant(value: Value) -> bool:

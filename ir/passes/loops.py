@@ -19,9 +19,12 @@ def tune_counters(module: Module, tidy: Callable[[Function], object]) -> None:
     ]
     if not found:
         return
-    ranges = Ranges(module)
-    tuners = {function: _Tuner(function, ranges) for function in {each[0] for each in found}}
-    # All ranges are read before any code changes.
+    tuners = {function: _Tuner(function) for function in {each[0] for each in found}}
+    # All ranges are found before any code changes, and they take long to find.
+    if any(tuners[function].needs_ranges(counter) for function, _, counter in found):
+        ranges = Ranges(module)
+        for tuner in tuners.values():
+            tuner.ranges = ranges
     plans = [(tuners[f], header, c, tuners[f].stays_a_byte(c)) for f, header, c in found]
     for tuner, header, counter, _ in plans:
         tuner.test_after_stepping(header, counter)
@@ -34,8 +37,8 @@ def tune_counters(module: Module, tidy: Callable[[Function], object]) -> None:
 
 
 class _Tuner:
-    def __init__(self, function: Function, ranges: Ranges) -> None:
-        self.ranges = ranges
+    def __init__(self, function: Function) -> None:
+        self.ranges: Ranges | None = None
         self.has_widened = False
         self.home = {each: block for block in function.blocks for each in block.instructions}
         self.users: dict[Value, list[Instruction]] = {each: [] for each in self.home}
@@ -44,7 +47,14 @@ class _Tuner:
                 if operand in self.users:
                     self.users[operand].append(user)
 
+    def needs_ranges(self, counter: Counter) -> bool:
+        is_ordered = any(user.op in NEGATED_ORDER for user in self.users[counter.phi])
+        users = (*self.users[counter.phi], *self.users[counter.following])
+        return is_ordered or any(map(_extends_to_16_bits, users))
+
     def cannot_wrap(self, value: Value, step: int, block: Block, signed: bool) -> bool:
+        if not self.ranges:
+            return False
         low, high = self.ranges.at(value, block).read_as(value.type, signed)
         return Interval(low + step, high + step).within(Interval.whole(value.type, signed))
 

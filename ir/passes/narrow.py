@@ -6,11 +6,12 @@ where its users would otherwise pay for that.
 """
 
 from collections import defaultdict
+from collections.abc import Collection
 
 from polyc.ir.flow import drop_phi_inputs
 from polyc.ir.intervals import SIGNED_OPS, Interval, decide
 from polyc.ir.module import Block, Function, Instruction, Module
-from polyc.ir.ops import DIVISIONS, EXTENSIONS, Op, Shape
+from polyc.ir.ops import COMPARISONS, DIVISIONS, EXTENSIONS, Op, Shape
 from polyc.ir.passes.constants import operands_of
 from polyc.ir.passes.storage import extension_for, narrow_storage, narrower_types
 from polyc.ir.ranges import Ranges
@@ -19,15 +20,17 @@ from polyc.ir.values import I1, I8, I16, I32, VOID, Const, Type, Value
 # The low bits of these operations' results depend only on the low bits of their operands.
 _MODULAR = frozenset({Op.ADD, Op.SUB, Op.MUL, Op.AND, Op.OR, Op.XOR, Op.SHL, Op.SELECT, Op.PHI})
 _WIDE = frozenset({I16, I32})
+_NUMBERS = _WIDE | {I8}
 _RIGHT_SHIFTS = frozenset({Op.LSHR, Op.ASHR})
+_NARROWABLE = _MODULAR | _RIGHT_SHIFTS | DIVISIONS | COMPARISONS
 _UNSIGNED = {Op.SDIV: Op.UDIV, Op.SREM: Op.UREM, Op.ASHR: Op.LSHR, Op.SLT: Op.ULT, Op.SLE: Op.ULE}
 
 
-def narrow_values(module: Module) -> None:
-    ranges = Ranges(module)
+def narrow_values(module: Module, left_alone: Collection[Function] = ()) -> None:
+    ranges = Ranges(module, left_alone)
     for function in module.functions.values():
-        _use_ranges(function, ranges)
-        if any(each.type in _WIDE for each in (*function.parameters, *function.instructions())):
+        if function not in left_alone:
+            _use_ranges(function, ranges)
             _Narrower(function, ranges).run()
     narrow_storage(module, ranges)
 
@@ -45,7 +48,8 @@ def _use_ranges(function: Function, ranges: Ranges) -> None:
                     each.op = _UNSIGNED[each.op]
             if each.op is Op.SWITCH:
                 _drop_impossible_cases(block, ranges.at(each.operands[0], block))
-            if not each.has_effect and (known := _known_value(each, block, ranges)):
+            is_number = each.type in _NUMBERS or each.op in COMPARISONS
+            if is_number and not each.has_effect and (known := _known_value(each, block, ranges)):
                 replacements[each] = known
     for parameter in function.parameters:
         if not (interval := ranges.held_by(parameter, parameter.type)).span:
@@ -72,8 +76,6 @@ def _known_value(each: Instruction, block: Block, ranges: Ranges) -> Value | Non
         left, right = each.operands
         outcome = decide(each.op, left.type, ranges.at(left, block), ranges.at(right, block))
         return None if outcome is None else Const(I1, outcome)
-    if each.type is I1:
-        return None
     if not (interval := ranges.held_by(each, each.type)).span:
         return Const(each.type, interval.low)
     match each.op, each.operands:
@@ -112,12 +114,13 @@ def _bits_wanted_of_operands(instruction: Instruction, wanted: int) -> int:
 
 def _demanded_bits(function: Function) -> dict[Value, int]:
     demanded: dict[Value, int] = defaultdict(int)
-    pending = [each for each in function.instructions() if each.operands]
+    numbers = {each for each in function.instructions() if each.type in _NUMBERS}
+    pending = [each for each in function.instructions() if not numbers.isdisjoint(each.operands)]
     while pending:
         user = pending.pop()
         wanted, positions = _bits_wanted_of_operands(user, demanded[user]), _data_positions(user)
         for index, operand in enumerate(user.operands):
-            if isinstance(operand, Instruction) and operand.type is not I1:
+            if isinstance(operand, Instruction) and operand in numbers:
                 bits = min(wanted, operand.type.bits) if index in positions else operand.type.bits
                 if bits > demanded[operand]:
                     demanded[operand] = bits
@@ -134,10 +137,14 @@ class _Narrower:
         """The type that each narrowed instruction will work in."""
 
     def run(self) -> None:
+        if _WIDE.isdisjoint([each.type for each in self.function.operands()]):
+            return
         demanded = _demanded_bits(self.function)
         for block in self.function.blocks:
             for each in block.instructions:
-                if width := self.least_width(each, block, demanded[each]):
+                if each.op in _NARROWABLE and (
+                    width := self.least_width(each, block, demanded[each])
+                ):
                     self.widths[each] = width
         if self.widths:
             self.avoid_extensions()
@@ -146,11 +153,11 @@ class _Narrower:
     def least_width(self, each: Instruction, block: Block, demanded: int) -> Type | None:
         op = each.op
         if op in _MODULAR:
-            interval = self.ranges.held_by(each, each.type)
             for narrow in narrower_types(each.type):
+                interval = self.ranges.held_by(each, each.type)
                 if demanded <= narrow.bits or extension_for(interval, each.type, narrow):
                     return narrow
-        elif op in _RIGHT_SHIFTS or op in DIVISIONS or op.shape is Shape.COMPARE:
+        else:
             for narrow in narrower_types(each.operands[0].type):
                 low_bits_do = _bits_wanted_of_operands(each, demanded) <= narrow.bits
                 if low_bits_do or self.operands_fit(each, block, narrow):

@@ -5,7 +5,7 @@ A back end that has registers asks for them too.
 """
 
 from polyc.ir.flow import predecessors
-from polyc.ir.memory import direct_address, scalar_globals, split_address
+from polyc.ir.memory import ACCESSES, scalar_globals, split_address
 from polyc.ir.module import Block, Function, Instruction, Module, resolve
 from polyc.ir.ops import Op, Shape
 from polyc.ir.passes.dead_code import remove_dead_values
@@ -33,7 +33,9 @@ def _reuse_in(function: Function, private: set[str], of_variables: bool) -> None
         for each in block.instructions:
             if each.op is Op.CALL or each.op.shape is Shape.PRIMITIVE:
                 held.clear()
-            elif not of_variables and _is_private(direct_address(each), private):
+            elif each.op not in ACCESSES or (
+                not of_variables and _is_private(each.operands[0], private)
+            ):
                 continue
             elif each.op is Op.LOAD and not each.detail:
                 key = resolve(each.operands[0], replacements), each.type
@@ -62,7 +64,7 @@ def _hold(held: _Held, key: tuple[Value, Type], value: Value) -> None:
         del held[next(iter(held))]
 
 
-def _is_private(address: Value | None, private: set[str]) -> bool:
+def _is_private(address: Value, private: set[str]) -> bool:
     return isinstance(address, Address) and not address.is_local and address.symbol in private
 
 

@@ -1,5 +1,7 @@
 """Shrinks private globals, parameters and results to the range of values that they hold."""
 
+from functools import cache
+
 from polyc.ir.intervals import Interval
 from polyc.ir.memory import direct_address
 from polyc.ir.module import Function, Instruction, Module
@@ -11,8 +13,9 @@ _Shrunk = dict[Node, tuple[Type, Op]]
 """The new type of each node, and the extension that gives its value back."""
 
 
-def narrower_types(type: Type) -> list[Type]:
-    return [narrow for narrow in (I8, I16) if narrow.bits < type.bits]
+@cache
+def narrower_types(type: Type) -> tuple[Type, ...]:
+    return tuple(narrow for narrow in (I8, I16) if narrow.bits < type.bits)
 
 
 def extension_for(interval: Interval, type: Type, narrow: Type) -> Op | None:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from polyc.ir.memory import direct_address, private_global_cells, volatile_symbols
+from polyc.ir.memory import direct_accesses, private_global_cells, volatile_symbols
 from polyc.ir.module import Global, Instruction, Module
 from polyc.ir.ops import Op
 from polyc.ir.values import Address, Const, Type, Value
@@ -16,8 +16,8 @@ def simplify_globals(module: Module) -> None:
     cells = private_global_cells(module)
     volatile = volatile_symbols(module.instructions())
     accesses: dict[Address, list[Instruction]] = defaultdict(list)
-    for instruction in module.instructions():
-        if (address := direct_address(instruction)) and address in cells:
+    for instruction, address in direct_accesses(module.instructions()):
+        if address in cells:
             accesses[address].append(instruction)
 
     replacements: dict[Value, Value] = {}
