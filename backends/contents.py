@@ -1,6 +1,5 @@
 """The parts of an image that follow from the layout of RAM."""
 
-from dataclasses import asdict
 from typing import Protocol
 
 from polyc.backends.data import CONSTANT_FLAG, globals_in, in_sequence, initial_bytes
@@ -44,7 +43,7 @@ class Data:
         return ram_records(bytes(ram))
 
     def header_fields(self, wiring: Wiring) -> dict[str, int]:
-        return asdict(wiring) | {
+        return wiring._asdict() | {
             "firmware": self.memory.firmware_id,
             "ram_needed": self.layout.bytes_used,
             "baud": self.module.baud // 100,

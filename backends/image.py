@@ -30,7 +30,7 @@ class Origin(NamedTuple):
     message: str
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Image(ABC):
     data: bytes
     """What goes into flash at the start of `memory.code`, header first."""

@@ -47,7 +47,7 @@ _ON_GPIO = {
 _TAKES_A_LEVEL = {Op.PIN_WRITE, Op.OUTPUT, Op.PIN_MEASURE}
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Binding:
     board: Board
     connections: dict[str, Connection]

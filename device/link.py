@@ -6,7 +6,6 @@ together arrive together. Outputs travel as they change. docs/boards.md has the 
 
 from binascii import crc_hqx
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from polyc.ir import Signal
@@ -22,8 +21,7 @@ _MARK, _INPUTS, _REFRESH = 0xFE, 0xF1, 0xF2
 _OVERHEAD = 4
 
 
-@dataclass(frozen=True)
-class Field:
+class Field(NamedTuple):
     signal: Signal
     offset: int
     shift: int = 0

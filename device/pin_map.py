@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
+from typing import NamedTuple
 
 from polyc.device.boards import Board
 from polyc.support.diagnostics import CompileError, suggest
@@ -47,8 +48,7 @@ class Connection:
         return ", ".join([place, *["inverted"] * self.invert, *["pull-up"] * self.pull_up])
 
 
-@dataclass(frozen=True)
-class PinMap:
+class PinMap(NamedTuple):
     connections: dict[str, Connection]
     is_default: bool = False
 

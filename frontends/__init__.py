@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from enum import Enum, Flag, auto
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from polyc.support.diagnostics import Warnings
 from polyc.support.source import Source
@@ -21,8 +21,7 @@ if TYPE_CHECKING:
     from polyc.support.spans import Span
 
 
-@dataclass(frozen=True)
-class Language:
+class Language(NamedTuple):
     name: str
     """Also the name of its package and of its default pin maps."""
     title: str
@@ -99,8 +98,7 @@ class Extra(Flag):
     JOURNAL = auto()
 
 
-@dataclass(frozen=True)
-class Room:
+class Room(NamedTuple):
     """The target's limits that a program can be arranged around."""
 
     eeprom_bytes: int = 1024
@@ -124,7 +122,7 @@ class Form(Enum):
     """No such flags either, and each register and timer is a variable with code of its own."""
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Options:
     include_folders: list[Path] = field(default_factory=list)
     defines: dict[str, str] = field(default_factory=dict)

@@ -6,7 +6,7 @@ every local whose address stays private into SSA values.
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from polyc.ir.module import Block, Function, Instruction, Module, Signal
 from polyc.ir.ops import Op, Shape
@@ -18,16 +18,14 @@ Operand = Value | int
 """A plain number takes the type that its place calls for."""
 
 
-@dataclass(frozen=True)
-class Variable:
+class Variable(NamedTuple):
     """A typed place in memory, local or global."""
 
     address: Address
     type: Type
 
 
-@dataclass(frozen=True)
-class Loop:
+class Loop(NamedTuple):
     top: Block
     after: Block
 

@@ -116,7 +116,7 @@ def _lie_apart(cells: dict[int, Type], size: int) -> bool:
     return end <= size
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Effects:
     """The globals that a function, or any that it calls, accesses directly."""
 

@@ -4,50 +4,44 @@ import atexit
 import gc
 import io
 import sys
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from polyc.commands import (
-    build,
-    check,
-    dump,
-    examples,
-    lsp,
-    monitor,
-    new,
-    prove,
-    repl,
-    sim,
-    targets,
-    test,
-    upload,
-)
 from polyc.commands.groups import with_groups_spread
-from polyc.commands.sim import CLOSED_PIPE
 from polyc.support.diagnostics import printable, printable_lines
-from polyc.support.errors import PolycError, UsageError
+from polyc.support.errors import CLOSED_PIPE, PolycError, UsageError
 from polyc.support.files import discard_standard_output
 
 GC_THRESHOLDS = 1_000_000, 20, 100
 """The compiler makes many small objects that live on, and looking them over is time lost."""
 
-app = typer.Typer(
-    help="Compile and simulate PIC Logo, immediate C, uTile, Macro Control and innoBASIC.",
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
+_COMMANDS = (
+    *("new", "examples"),
+    *("build", "sim", "test", "prove", "check", "dump"),
+    *("upload", "monitor", "repl", "targets"),
+    "lsp",
 )
-for command in (
-    *(new.new, examples.examples),
-    *(build.build, sim.sim, test.test, prove.prove, check.check, dump.dump),
-    *(upload.upload, monitor.monitor, repl.repl, targets.targets),
-    lsp.lsp,
-):
-    # Left to itself, typer would cut a summary off at the end of its line.
-    summary = (command.__doc__ or "").partition(". ")[0].rstrip(".") + "."
-    app.command(short_help=summary)(with_groups_spread(command))
+"""Each is a function in the module of that name in `polyc.commands`."""
+
+
+def _app_for(arguments: list[str]) -> typer.Typer:
+    """It has only the command that is named, if one is, as loading them all takes time."""
+    app = typer.Typer(
+        help="Compile and simulate PIC Logo, immediate C, uTile, Macro Control and innoBASIC.",
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_common_options)
+    for name in [each for each in arguments[:1] if each in _COMMANDS] or _COMMANDS:
+        command = getattr(import_module(f"polyc.commands.{name}"), name)
+        # Left to itself, typer would cut a summary off at the end of its line.
+        summary = (command.__doc__ or "").partition(". ")[0].rstrip(".") + "."
+        app.command(short_help=summary)(with_groups_spread(command))
+    return app
 
 
 def _show_version(is_wanted: bool) -> None:
@@ -58,7 +52,6 @@ def _show_version(is_wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _common_options(
     version: Annotated[
         bool,
@@ -79,7 +72,7 @@ def main() -> None:
 def run(arguments: list[str] | None = None) -> None:
     """Ends in SystemExit. None stands for the process's own arguments."""
     try:
-        app(arguments, prog_name="polyc")
+        _app_for(sys.argv[1:] if arguments is None else arguments)(arguments, prog_name="polyc")
     except PolycError as error:
         print(printable_lines(error.report()), file=sys.stderr)
         sys.exit(error.exit_status)

@@ -189,7 +189,7 @@ class Program:
             left_out = self._left_out.get(board.name, Extra.NONE)
             room = Room(board.memory.eeprom_bytes, longest, board.family == "pic16f87x", left_out)
         if board and self.language and self.language.has_forms:
-            room = replace(room, code_bytes=len(board.memory.code))
+            room = room._replace(code_bytes=len(board.memory.code))
             is_machine = board.code is CodeForm.MACHINE
             form = form or self._forms.get(room, Form.COMPACT if is_machine else None)
         return registers, room, form

@@ -21,6 +21,9 @@ class _Members(type):
             cls._members.append(member)
             setattr(cls, key, member)
 
+    def __getitem__(cls, name: str) -> object:
+        return vars(cls)[name]
+
     def __iter__(cls) -> Iterator[object]:
         return iter(cls._members)
 

@@ -2,6 +2,9 @@
 
 from typing import ClassVar
 
+CLOSED_PIPE = 141
+"""The status of a command whose reader has gone, as a shell gives it."""
+
 
 class PolycError(Exception):
     """A problem of the user's, not of polyc's. Its text is ready to be shown."""

@@ -26,7 +26,7 @@ _files_read: ContextVar[list[Path]] = ContextVar("files_read")
 _unsaved: ContextVar[Callable[[Path], bytes | None]] = ContextVar("unsaved", default=lambda _: None)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)  # A frozen one takes thrice as long to make.
 class Position:
     """A place in a file. Lines and columns count characters from 1."""
 
@@ -75,7 +75,7 @@ class Source:
         """The place of `text[offset]`. Beyond the text, that is the end of its last line."""
         offset = min(offset, len(self.text) - 1)
         line = bisect_right(self._line_starts, offset)
-        return self.at(line, offset - self._line_starts[line - 1] + 1)
+        return Position(self.name, line, offset - self._line_starts[line - 1] + 1, self)
 
     def offset(self, position: Position) -> int:
         return self._line_starts[position.line - 1] + position.column - 1

@@ -1,6 +1,6 @@
 """What the firmware must know of a program's pins and link before the program starts."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 MOST_PORTS = 5
 
@@ -12,8 +12,7 @@ OUTPUT_BLOCK = "$outputs"
 """The global that holds the linked outputs."""
 
 
-@dataclass(frozen=True)
-class Wiring:
+class Wiring(NamedTuple):
     """A set of pins has bit `8 * port + pin` for each."""
 
     driven: int = 0

@@ -13,7 +13,7 @@ _NEAR_DISTANCES = range(-128, 128)
 _JUMPING_NEAR = {name for name, opcode in OPCODES.items() if "near" in opcode.operands}
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Code:
     data: bytes
     entries: dict[str, int]

@@ -15,7 +15,7 @@ from polyc.support.memory_map import MemoryMap
 from polyc.support.wiring import Wiring
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class BytecodeImage(Image):
     layout: Layout
 

@@ -23,7 +23,7 @@ _LOCALS = "$locals"
 _UNLIMITED = 1 << 40
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Layout:
     addresses: dict[str, int]
     stack: range

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from itertools import accumulate, chain
+from typing import NamedTuple
 
 from polyc.support.source import Position, Source
 
 
-@dataclass(frozen=True)
-class Text:
+class Text(NamedTuple):
     string: str
     position: Callable[[int], Position]
     """The place of the character at an offset. The offset may be that of the end."""

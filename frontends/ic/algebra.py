@@ -101,7 +101,7 @@ def convert(value: Expression, kind: Kind) -> Expression:
 def substitute(value: Expression, replacements: Mapping[Node, Expression]) -> Expression:
     if isinstance(value, Node):
         return replacements.get(value, value)
-    if isinstance(value, Constant):
+    if isinstance(value, Constant) or not replacements:
         return value
     operands = [substitute(operand, replacements) for operand in value.operands]
     if all(map(python.is_, operands, value.operands)):
@@ -121,7 +121,14 @@ def parts(value: Expression) -> Iterator[Expression]:
 
 def nodes_of(value: Expression) -> list[Node]:
     """Each as often as it occurs."""
-    return [part for part in parts(value) if isinstance(part, Node)]
+    nodes, unvisited = [], [value]
+    while unvisited:
+        part = unvisited.pop()
+        if isinstance(part, Operation):
+            unvisited += part.operands
+        elif isinstance(part, Node):
+            nodes.append(part)
+    return nodes[::-1]
 
 
 def c_values_of(value: Expression) -> list[CValue]:

@@ -197,4 +197,4 @@ def count_delays(arguments: Sequence[Typed]) -> int:
 def parameters_of(signature: str, position: Position) -> list[Parameter]:
     """The parameters that a text such as "bit in, clock c" lists."""
     pairs = map(str.split, signature.split(","))
-    return [Parameter(syntax.Name(position, name), Kind(kind)) for kind, name in pairs]
+    return [Parameter(syntax.Name(position, name), Kind[kind.upper()]) for kind, name in pairs]

@@ -1,6 +1,6 @@
 """Chooses how to lower a network, by its size and the target's room. No form changes behaviour."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from polyc.frontends import Form, Options
 from polyc.frontends.ic.algebra import size
@@ -13,8 +13,7 @@ _BYTES_PER_OPERATION = 6
 """With flags. A guess that is too low costs a second compile."""
 
 
-@dataclass(frozen=True)
-class Means:
+class Means(NamedTuple):
     flags: bool = False
     """Sections sleep until something that they read changes."""
     banks: bool = False

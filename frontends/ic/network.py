@@ -7,14 +7,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from enum import Enum, auto
-from typing import TypeAlias
+from enum import auto
+from typing import NamedTuple, TypeAlias
 
 from polyc.ir import Signal
+from polyc.support.enums import QuickEnum
 from polyc.support.source import Position
 
 
-class Kind(Enum):
+class Kind(QuickEnum):
     BIT = "bit"
     INT = "int"
     CLOCK = "clock"
@@ -26,8 +27,7 @@ class Kind(Enum):
         return self in (Kind.BIT, Kind.INT)
 
 
-@dataclass(frozen=True)
-class Constant:
+class Constant(NamedTuple):
     kind: Kind
     value: int
 
@@ -48,7 +48,7 @@ class CValue:
     writes: list[Cell] = field(default_factory=list)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class Operation:
     """Made by `algebra.apply`, which lists the operators."""
 
@@ -95,7 +95,7 @@ class Gate(Node):
     """It is a variable, and not the argument, the result or a part of a block."""
 
 
-class Role(Enum):
+class Role(QuickEnum):
     """How a port's input asks for the clock."""
 
     DATA = auto()  # D: while it differs from the register; a timer delays only its rise
@@ -165,8 +165,7 @@ class ClockName(Node):
     timing: Timing | None = None
 
 
-@dataclass(frozen=True)
-class Timing:
+class Timing(NamedTuple):
     """When a port acts. No clock means iClock, and only a timer looks at the delay."""
 
     clock: Clock | ClockName | None = None

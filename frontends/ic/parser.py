@@ -172,7 +172,7 @@ class Parser(Grammar):
         | TIMER
         | VOID
         """
-        p[0] = Kind(p[1].text)
+        p[0] = Kind[p[1].text.upper()]
 
     def p_declarator(self, p: Production) -> None:
         """declarator : name

@@ -18,7 +18,7 @@ from polyc.frontends.ic.values import Values
 from polyc.ir import I1, I8, I16, I32, TRUE, Block, Builder, Const, Op, Type, Value, Variable
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class _Visit:
     """The code of one port. It has four ways to go on once it has looked at its input."""
 

@@ -12,41 +12,41 @@ from polyc.frontends.ic.network import Kind
 from polyc.support.source import Position
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Located:
     position: Position
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Number(Located):
     value: int
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Name(Located):
     text: str
     is_strict: bool = True
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Index(Located):
     array: Name
     index: Expression
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class SizeOf(Located):
     array: Name
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Unary(Located):
     operator: str
     operand: Expression
     is_strict: bool
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Binary(Located):
     operator: str
     left: Expression
@@ -54,7 +54,7 @@ class Binary(Located):
     is_strict: bool
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Conditional(Located):
     condition: Expression
     if_true: Expression | None
@@ -62,13 +62,13 @@ class Conditional(Located):
     if_false: Expression
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Call(Located):
     callee: Name
     arguments: list[Expression]
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Assignment(Located):
     target: Name | Index
     value: Expression
@@ -79,7 +79,7 @@ Expression: TypeAlias = (
 )
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Declarator:
     name: Name
     value: Expression | None = None
@@ -88,7 +88,7 @@ class Declarator:
     members: list[Name | Index] | None = None
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Declaration(Located):
     kind: Kind
     declarators: list[Declarator]
@@ -96,7 +96,7 @@ class Declaration(Located):
     is_extern: bool = False
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class CName:
     """A C variable, or with a count of parameters a C function or macro."""
 
@@ -104,12 +104,12 @@ class CName:
     parameter_count: int | None
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class CDeclaration(Located):
     names: list[CName]
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Trigger(Located):
     """An `if` or a `switch`: a value, perhaps a clock, and the C code that they start."""
 
@@ -120,13 +120,13 @@ class Trigger(Located):
     is_strict: bool
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class LiteralBlock(Located):
     text: Text
     is_strict: bool
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Damaged(Located):
     """What is left of a statement whose mistake has been noted."""
 
@@ -146,7 +146,7 @@ class Passing(Enum):
     ARRAY = auto()
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Parameter:
     name: Name
     kind: Kind
@@ -154,7 +154,7 @@ class Parameter:
     size: Expression | None = None
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class BlockDefinition(Located):
     name: Name
     result: Kind

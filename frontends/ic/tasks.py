@@ -22,12 +22,12 @@ from polyc.frontends.ic.network import (
 )
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Evaluate:
     node: Gate
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Tick:
     """Finds out if a clock ticks in this round."""
 
@@ -36,27 +36,27 @@ class Tick:
     """If its ticks can come round to its own ports: all the clocks on the way, itself included."""
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Step:
     """Serves the ports of a node, which gives a register its next value."""
 
     node: Register | Fragment | Bank
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Commit:
     """Lets a register take its next value, once no step needs the old one."""
 
     node: Register | Bank
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Run:
     node: Fragment
     is_due_at_start: bool = False
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class RunFirst:
     """Once, at the start-up clock: those of the runs that are due, ahead of their usual places."""
 
@@ -64,7 +64,7 @@ class RunFirst:
     runs: list[Run]
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class RunQueue:
     """The runs that a tick has released, in the order in which they became pending."""
 
@@ -72,7 +72,7 @@ class RunQueue:
     runs: list[Run]
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Write:
     node: Output
 
@@ -81,7 +81,7 @@ Action = Run | RunFirst | RunQueue
 Task = Evaluate | Tick | Step | Commit | Action | Write
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Section:
     tasks: list[Task] = field(default_factory=list)
     is_loop: bool = False

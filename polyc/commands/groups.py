@@ -2,13 +2,11 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import wraps
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 
-@dataclass(frozen=True)
-class Group:
+class Group(NamedTuple):
     """Annotates a parameter that `make` gives. The parameters of `make` are the options."""
 
     make: Callable[..., object]

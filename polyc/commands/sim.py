@@ -31,11 +31,11 @@ from polyc.commands.pictures import PictureFlags
 from polyc.device.boards import BOARDS, HOST_MEMORY, Board, find_board
 from polyc.program import board_for
 from polyc.sim.result import ChangeLog
-from polyc.support.errors import UsageError, WarningsError
+from polyc.support.errors import CLOSED_PIPE, UsageError, WarningsError
 from polyc.support.files import discard_standard_output, write_output
 from polyc.support.outputs import check_outputs
 
-FAILED_EXPECTATION, FAULT, INTERRUPTED, CLOSED_PIPE = 1, 4, 130, 141
+FAILED_EXPECTATION, FAULT, INTERRUPTED = 1, 4, 130
 
 
 class Engine(StrEnum):
