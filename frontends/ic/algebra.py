@@ -5,7 +5,7 @@ an int of a bit, and `force` is the FORCE block. The operands of `&&` and `||` a
 """
 
 import operator as python
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 
 from polyc.frontends.ic.network import (
     HI,
@@ -129,6 +129,13 @@ def nodes_of(value: Expression) -> list[Node]:
         elif isinstance(part, Node):
             nodes.append(part)
     return nodes[::-1]
+
+
+def structure(value: Expression) -> Hashable:
+    """Equal for expressions that are written alike."""
+    if isinstance(value, Operation):
+        return value.operator, *map(structure, value.operands)
+    return value
 
 
 def c_values_of(value: Expression) -> list[CValue]:

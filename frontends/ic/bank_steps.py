@@ -4,16 +4,18 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from polyc.frontends.ic.banks import Bank, latch_inputs, ticks_to_wait
-from polyc.frontends.ic.network import HI, Constant, Expression, Kind, Port, Role
+from polyc.frontends.ic.gathering import Gatherer
+from polyc.frontends.ic.network import Kind, Port, Role
 from polyc.frontends.ic.requests import EDGE_ROLES, always_waits, own_condition
 from polyc.frontends.ic.values import Values
 from polyc.ir import ADDRESS, I1, I8, Address, Builder, Module, Op, Value, Variable
 
 
 class BankSteps:
-    def __init__(self, module: Module, values: Values) -> None:
+    def __init__(self, module: Module, values: Values, banks: list[Bank]) -> None:
         self._module = module
         self._values = values
+        self._gather = Gatherer(values, banks).gather
         self._timers: dict[Port, Address] = {}
         self._delays: dict[bytes, Address] = {}
 
@@ -75,18 +77,6 @@ class BankSteps:
             pending = builder.op(Op.AND, builder.get(self._pending(ports)), high)
             asking = builder.op(Op.OR, asking, pending)
         return self._wait(builder, ports, asking)
-
-    def _gather(self, builder: Builder, bits: Sequence[Expression]) -> Value:
-        known = sum(1 << place for place, bit in enumerate(bits) if bit == HI)
-        byte = builder.variable("inputs", I8, known)
-        for place, bit in enumerate(bits):
-            if not isinstance(bit, Constant):
-                high, after = builder.new_block("high"), builder.new_block("gathered")
-                self._values.branch(builder, bit, high, after)
-                builder.enter(high)
-                builder.set(byte, builder.op(Op.OR, builder.get(byte), 1 << place))
-                builder.enter(after)
-        return builder.get(byte)
 
     def _pending(self, ports: Sequence[Port]) -> Variable:
         """Where some delay is more than a tick, a counter for each port follows this byte."""

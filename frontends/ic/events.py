@@ -52,7 +52,7 @@ class Events:
         self.changes = Changes(schedule, values, self._flags)
         self._queues = Queues(module, schedule.runs.queues)
         self._ports = Ports(schedule, values, self._flags, self.changes, self._queues)
-        self._banks = BankSteps(module, values)
+        self._banks = BankSteps(module, values, schedule.banks)
         self._wakers: dict[Cell, str] = {}
         self._tables = Tables(module, self._task)
         self.process = self._event()

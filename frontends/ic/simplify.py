@@ -5,7 +5,7 @@ its operands is a node that wakes it only by really changing.
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 
 from polyc.frontends.ic.algebra import (
     apply,
@@ -15,6 +15,7 @@ from polyc.frontends.ic.algebra import (
     nodes_of,
     parts,
     size,
+    structure,
     substitute,
 )
 from polyc.frontends.ic.aliases import rewrite
@@ -45,6 +46,7 @@ def simplify(network: Network) -> None:
     _drop_unused(network)
     _refuse_division_by_zero(network)
     _merge_gates(network)
+    _share_gates(network)
 
 
 def start_values(network: Network) -> dict[Node, Expression]:
@@ -170,3 +172,20 @@ def _merge_gates(network: Network) -> None:
             merged[gate] = value
     network.nodes = [node for node in network.nodes if node not in merged]
     rewrite(network, merged)
+
+
+def _share_gates(network: Network) -> None:
+    """Copies of a block that are given the same argument need only one gate for it."""
+    if not all(is_pure(gate.value) for gate in network.gates()):
+        return  # C code can close a loop that no gate shows, and count each change within it.
+    firsts: dict[Hashable, Gate] = {}
+    twins: dict[Node, Expression] = {}
+    shown = network.read_by_c | network.watched
+    for gate, *others in components(network.nodes, _gate_inputs):
+        is_in_loop = others or gate in _gate_inputs(gate)
+        if isinstance(gate, Gate) and not is_in_loop and gate not in shown:
+            first = firsts.setdefault(structure(substitute(gate.value, twins)), gate)
+            if first is not gate:
+                twins[gate] = first
+    network.nodes = [node for node in network.nodes if node not in twins]
+    rewrite(network, twins)
