@@ -23,11 +23,16 @@ def _firmware(path: Path) -> IntelHex:
     return IntelHex(str(path))
 
 
+def _firmware_records(board: Board) -> list[str]:
+    """The lines that have data. Copying them is much faster than reading and writing them."""
+    return [line for line in firmware_path(board).read_text().splitlines() if line[7:9] == "00"]
+
+
 def firmware_bytes(board: Board) -> int:
-    addresses = _firmware(firmware_path(board)).addresses()
     if board.family == "pic16f87x" and board.code is CodeForm.MACHINE:
+        addresses = _firmware(firmware_path(board)).addresses()
         return sum(address // 2 not in INTERPRETER for address in addresses)
-    return len(addresses)
+    return sum(int(record[1:3], 16) for record in _firmware_records(board))
 
 
 def firmware_contents(board: Board) -> bytes:
@@ -36,20 +41,32 @@ def firmware_contents(board: Board) -> bytes:
 
 
 def hex_file(board: Board, image: bytes, *, with_firmware: bool = True) -> str:
-    flash, start = IntelHex(), board.memory.code.start
     if board.family == "pic16f87x":
-        if board.code is CodeForm.BYTECODE:
-            image, start = as_words(image), 2 * start
-    elif with_firmware:
-        # Some loaders, simavr's among them, go wrong at a gap.
-        flash.frombytes(bytes([_ERASED]) * start)
+        return _text_of(_pic_flash(board, image, with_firmware))
+    flash, start = IntelHex(), board.memory.code.start
+    flash.frombytes(image, start)
+    if not with_firmware:
+        return _text_of(flash)
+    # Some loaders, simavr's among them, go wrong at a gap.
+    gap, end = IntelHex(), firmware_bytes(board)
+    gap.frombytes(bytes([_ERASED]) * (start - end), end)
+    records = [*_firmware_records(board), *_text_of(gap).splitlines()[:-1]]
+    return "\n".join([*records, _text_of(flash)])
+
+
+def _pic_flash(board: Board, image: bytes, with_firmware: bool) -> IntelHex:
+    flash, start = IntelHex(), board.memory.code.start
+    if board.code is CodeForm.BYTECODE:
+        image, start = as_words(image), 2 * start
     if with_firmware:
         flash.merge(_firmware(firmware_path(board)), overlap="replace")
-    if board.family == "pic16f87x":
-        room = 2 * FLASH_WORDS - start
-        flash.frombytes(image[room:], 2 * INTERPRETER.start)
-        image = image[:room]
-    flash.frombytes(image, start)
+    room = 2 * FLASH_WORDS - start
+    flash.frombytes(image[room:], 2 * INTERPRETER.start)
+    flash.frombytes(image[:room], start)
+    return flash
+
+
+def _text_of(flash: IntelHex) -> str:
     text = io.StringIO()
     flash.write_hex_file(text, write_start_addr=False)
     return text.getvalue()

@@ -45,6 +45,8 @@ def reached_by_registers(
 
 def inputs_by_registers(module: Module, board: Board) -> set[str]:
     """The pins that it reads, and neither makes outputs nor pulls up, as far as constants show."""
+    if board.reserved_registers is None:
+        return set()
     read: dict[int, int] = {}
     cleared: dict[int, int] = {}
     users: dict[Value, list[Instruction]] = {}

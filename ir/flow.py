@@ -9,16 +9,20 @@ from polyc.ir.module import Block, Function
 def reverse_postorder(function: Function) -> list[Block]:
     """The reachable blocks, each before its successors but for back edges."""
     entry = function.blocks[0]
-    order, seen = [], {entry}
-    stack = [(entry, reversed(entry.successors))]
+    order: list[Block] = []
+    is_finished: dict[Block, bool] = {}
+    stack = [entry]
     while stack:
-        for successor in stack[-1][1]:
-            if successor not in seen:
-                seen.add(successor)
-                stack.append((successor, reversed(successor.successors)))
-                break
-        else:
-            order.append(stack.pop()[0])
+        block = stack.pop()
+        if block not in is_finished:
+            is_finished[block] = False
+            stack.append(block)
+            for successor in block.successors:
+                if successor not in is_finished:
+                    stack.append(successor)
+        elif not is_finished[block]:
+            is_finished[block] = True
+            order.append(block)
     return order[::-1]
 
 

@@ -2,12 +2,14 @@
 
 import re
 import tomllib
+from collections.abc import Iterator
 from typing import Any
 
 from polyc.support.diagnostics import CompileError, stray_character
 from polyc.support.source import Position, Source
 
-_KEY = r"""(?:^[ \t]*\[?|[{,.])[ \t]*(["']?%s["']?)[ \t]*[=.\]]"""
+_BEFORE_KEY = re.compile(r"""(?:^[ \t]*\[?|[{,.])[ \t]*(["']?)\Z""", re.MULTILINE)
+_AFTER_KEY = re.compile(r"""["']?[ \t]*[=.\]]""")
 
 
 def parse_toml(source: Source, noun: str) -> dict[str, Any]:
@@ -25,9 +27,18 @@ def place_of(source: Source, *keys: str) -> Position:
     text = re.sub(r"^[ \t]*#.*", lambda comment: " " * len(comment[0]), source.text, flags=re.M)
     offset = 0
     for key in keys:
-        found = re.compile(_KEY % re.escape(key), re.MULTILINE).search(text, offset)
-        offset = found.start(1) if found else offset
+        offset = next(_places(key, text, offset), offset)
     return source.position(offset)
+
+
+def _places(key: str, text: str, start: int) -> Iterator[int]:
+    """A pattern for each key would be shorter to write, and slow to compile."""
+    found = start - 1
+    while (found := text.find(key, found + 1)) >= 0:
+        if _AFTER_KEY.match(text, found + len(key)):
+            line_start = max(start, text.rfind("\n", 0, found) + 1)
+            if before := _BEFORE_KEY.search(text, line_start, found):
+                yield before.start(1)
 
 
 def _syntax_error(source: Source, text: str) -> CompileError:

@@ -62,8 +62,12 @@ def apply(
     has_effect = isinstance(operator, CValue) or (
         operator in DIVISIONS and not (isinstance(operands[1], Constant) and operands[1].value)
     )
-    pure = not has_effect and all(map(is_pure, operands))
-    return Operation(kind, operator, operands, position, 1 + sum(map(size, operands)), pure)
+    result = Operation(kind, operator, operands, position, 1, not has_effect)
+    for operand in operands:
+        if isinstance(operand, Operation):
+            result.size += operand.size
+            result.is_pure &= operand.is_pure
+    return result
 
 
 def _fold(operator: str, kind: Kind, operands: tuple[Expression, ...]) -> Expression | None:
@@ -99,11 +103,17 @@ def convert(value: Expression, kind: Kind) -> Expression:
 
 
 def substitute(value: Expression, replacements: Mapping[Node, Expression]) -> Expression:
+    if isinstance(value, Operation) and not any(map(replacements.__contains__, value.nodes)):
+        return value
+    return _substituted(value, replacements)
+
+
+def _substituted(value: Expression, replacements: Mapping[Node, Expression]) -> Expression:
     if isinstance(value, Node):
         return replacements.get(value, value)
-    if isinstance(value, Constant) or not replacements:
+    if isinstance(value, Constant):
         return value
-    operands = [substitute(operand, replacements) for operand in value.operands]
+    operands = [_substituted(operand, replacements) for operand in value.operands]
     if all(map(python.is_, operands, value.operands)):
         return value
     return apply(value.operator, *operands, position=value.position)
@@ -121,14 +131,9 @@ def parts(value: Expression) -> Iterator[Expression]:
 
 def nodes_of(value: Expression) -> list[Node]:
     """Each as often as it occurs."""
-    nodes, unvisited = [], [value]
-    while unvisited:
-        part = unvisited.pop()
-        if isinstance(part, Operation):
-            unvisited += part.operands
-        elif isinstance(part, Node):
-            nodes.append(part)
-    return nodes[::-1]
+    if isinstance(value, Operation):
+        return [*value.nodes]
+    return [value] if isinstance(value, Node) else []
 
 
 def structure(value: Expression) -> Hashable:

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import auto
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from polyc.ir import Signal
@@ -59,6 +60,18 @@ class Operation:
     size: int
     is_pure: bool
     """Evaluating it can neither fault nor run C code, so it does not matter when that happens."""
+
+    @cached_property
+    def nodes(self) -> tuple[Node, ...]:
+        """From left to right, each as often as it occurs."""
+        nodes, unvisited = [], [*self.operands]
+        while unvisited:
+            part = unvisited.pop()
+            if isinstance(part, Operation):
+                unvisited += part.operands
+            elif isinstance(part, Node):
+                nodes.append(part)
+        return (*reversed(nodes),)
 
 
 @dataclass(eq=False, repr=False)

@@ -5,11 +5,13 @@ With POLYC_VERIFY set, as it is in the tests, the IR is verified after each pass
 
 import os
 from collections.abc import Callable, Iterable
+from itertools import chain
 from weakref import WeakKeyDictionary
 
 from polyc.ir.clone import clone_module
 from polyc.ir.flow import remove_unreachable
 from polyc.ir.module import Function, Module
+from polyc.ir.ops import Op
 from polyc.ir.passes.branches import fold_branches
 from polyc.ir.passes.constants import fold_constants
 from polyc.ir.passes.dead_code import (
@@ -36,10 +38,10 @@ _MOST_ROUNDS = 8
 _LARGEST_NARROWED_IN_VAIN = 500
 """In instructions. One that is larger, and has not changed, is not narrowed a second time."""
 
-_Snapshots = WeakKeyDictionary[Function, list[object]]
-_as_last_tidied: _Snapshots = WeakKeyDictionary()
+_Snapshot = tuple[list[Op], list[object]]
+_as_last_tidied: WeakKeyDictionary[Function, _Snapshot] = WeakKeyDictionary()
 """Most passes leave most functions alone, and those need no second look."""
-_as_last_narrowed: _Snapshots = WeakKeyDictionary()
+_as_last_narrowed: WeakKeyDictionary[Function, _Snapshot] = WeakKeyDictionary()
 
 
 def optimize_function(function: Function, module: Module) -> bool:
@@ -61,8 +63,10 @@ def optimize_function(function: Function, module: Module) -> bool:
     return True
 
 
-def _snapshot(function: Function) -> list[object]:
-    return [(each.op, *each.operands, *each.blocks) for each in function.instructions()]
+def _snapshot(function: Function) -> _Snapshot:
+    code = [*function.instructions()]
+    operands, targets = [each.operands for each in code], [each.blocks for each in code]
+    return [each.op for each in code], [*chain(*operands, *targets)]
 
 
 def clone_optimized(module: Module) -> Module:
@@ -77,8 +81,8 @@ def clone_optimized(module: Module) -> Module:
 def narrow(module: Module) -> None:
     settled = set()
     for function in module.functions.values():
-        snapshot = _as_last_tidied.get(function, [])
-        if len(snapshot) > _LARGEST_NARROWED_IN_VAIN:
+        snapshot = _as_last_tidied.get(function)
+        if snapshot and len(snapshot[0]) > _LARGEST_NARROWED_IN_VAIN:
             if _as_last_narrowed.get(function) is snapshot:
                 settled.add(function)
             _as_last_narrowed[function] = snapshot
