@@ -70,6 +70,12 @@ def subtract(out: Emitter, result: Sequence[int], left: Number, right: Number) -
         add(out, result, left, literals(-constant, len(result)))
 
 
+def negate(out: Emitter, number: Sequence[int]) -> None:
+    for byte in number:
+        out.emit("comf", byte, TO_F)
+    add(out, number, number, literals(1, len(number)))
+
+
 def _carry_through(
     out: Emitter, operation: str, result: Sequence[int], left: Number, right: Number
 ) -> None:

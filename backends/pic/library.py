@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import Concatenate, ParamSpec
 
 from polyc.backends.faults import Fault
-from polyc.backends.pic.arithmetic import Number, add
+from polyc.backends.pic.arithmetic import Number, add, negate
 from polyc.backends.pic.code import (
     FETCH,
     HAS_CARRY,
@@ -109,9 +109,7 @@ def multiply(_: Library, out: Emitter, size: int) -> None:
         # It takes a step for each bit of SECOND up to the highest, so a negative one is slow.
         with out.when(Bit(SECOND[size - 1], 7)):
             for number in (FIRST[:size], SECOND[:size]):
-                for byte in number:
-                    out.emit("comf", byte, TO_F)
-                add(out, number, number, literals(1, size))
+                negate(out, number)
     out.call(ROUTINES["multiply_long" if size == 4 else "multiply_word"])
     out.emit("return")
 

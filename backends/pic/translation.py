@@ -29,6 +29,7 @@ from polyc.backends.pic.emitter import Emitter
 from polyc.backends.pic.firmware import ARGUMENTS, FIRST, POINTER, ROUTINES, SECOND
 from polyc.backends.pic.instructions import FSR, INDF, TO_F
 from polyc.backends.pic.layout import Ram
+from polyc.backends.pic.long_arithmetic import divide_quickly, multiply_quickly
 from polyc.backends.pic.memory import Accessor, Place
 from polyc.backends.pic.sites import Faults, Site
 from polyc.backends.steps.machine import OPPOSITE_TEST, Argument, Cell, Routine, Step
@@ -225,19 +226,21 @@ class Translator:
             and constant is not None
             and arithmetic.multiplies_in_line(out, result, left, constant)
         ):
+            get, is_quick = self.shared.get, size == 4 and out.is_hot
             out.move(FIRST[:size], left)
             if name in _SHIFTS:
                 out.load(right[0])
-                out.call(self.shared.get(library.shift_by_w, _SHIFTS[name], size))
+                out.call(get(library.shift_by_w, _SHIFTS[name], size))
             elif name == "mul":
                 out.move(SECOND[:size], right)
-                out.call(self.shared.get(library.multiply, size))
+                out.call(get(multiply_quickly) if is_quick else get(library.multiply, size))
             else:
                 mode = arithmetic.value_of(operands[0])
                 assert name == "divide" and mode is not None
                 out.move(SECOND[:size], right)
+                routine = get(divide_quickly, mode) if is_quick else get(library.divide, size, mode)
                 with self.faults.site_in_w():
-                    out.call(self.shared.get(library.divide, size, mode))
+                    out.call(routine)
             out.move(result, FIRST[:size])
 
     def place(self, step: Step, operands: Sequence[Argument]) -> Place:

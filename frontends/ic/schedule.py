@@ -37,7 +37,7 @@ from polyc.frontends.ic.tasks import (
 from polyc.support.graph import components, in_order
 
 FEWEST_IN_A_TABLE = 6
-_LEAST_EFFORT = 16
+_LEAST_EFFORT = 32
 """Of a section that has a flag."""
 _EFFORT_WITHOUT_FLAG = 200
 

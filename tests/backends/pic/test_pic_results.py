@@ -5,6 +5,7 @@ import pytest
 import polyc
 from polyc.backends.pic.instructions import PAGE_WORDS
 from polyc.ir import I8, I16, I32, Builder, Const, Op, global_variable
+from polyc.ir.evaluate import evaluate
 from polyc.support.pic_words import word_address
 from tests.fuzzing.agreement import WRITERS
 from tests.fuzzing.machine_code import compare_ir, compare_source
@@ -64,6 +65,27 @@ def test_constants_are_read_across_pages(module, b):
         b.jump_if(b.op(Op.ULE, len(data), b.get(index)), loop.after)
     b.ret()
     assert printed_by_machine_code(module, PIC) == data[::17]
+
+
+@pytest.mark.parametrize("op", [Op.MUL, Op.UDIV, Op.SDIV, Op.UREM, Op.SREM], ids=str)
+def test_long_arithmetic_in_a_hot_loop(module, b, op):
+    lefts = [0, 1, 255, 256, 32767, 65536, 0x7FFEFF, 0x1234567, 2**31 - 1, -(2**31), -1, -70000]
+    rights = [1, 2, 127, 255, 256, 257, 32767, 32768, 65537, 2**24, -(2**31), -1, -255, -256]
+    pairs = [(Const(I32, left), Const(I32, right)) for left in lefts for right in rights]
+    rows = [each for pair in pairs for each in (*pair, evaluate(op, I32, list(pair)))]
+    table = module.add_constant("rows", b"".join(each.bits.to_bytes(4, "little") for each in rows))
+    index, right = b.variable("index", I16, 0), b.variable("right", I8, 0)
+    with b.loop() as loop:
+        row = b.offset(table, b.get(index))
+        first, second, result = (b.load(I32, b.offset(row, 4 * at)) for at in range(3))
+        is_right = b.op(Op.EQ, b.op(op, first, second), result)
+        b.set(right, b.op(Op.ADD, b.get(right), b.resize(is_right, I8)))
+        b.set(index, b.op(Op.ADD, b.get(index), 12))
+        b.jump_if(b.op(Op.EQ, b.get(index), 4 * len(rows)), loop.after)
+    b.op(Op.CONSOLE_PUT, b.get(right))
+    b.ret()
+    assert "_quickly" in image_of(module).listing()
+    assert printed_by_machine_code(module, PIC) == bytes([len(pairs)])
 
 
 def test_random_ir():

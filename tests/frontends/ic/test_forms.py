@@ -11,6 +11,7 @@ from polyc.ir import Address, Op
 from polyc.support.source import Source
 from tests.frontends.ic.forms import compile_as
 from tests.helpers.programs import ROOT, compile_text
+from tests.helpers.sweeps import how_many
 
 LIFT = ROOT / "examples" / "ic" / "lift.ic"
 CELLS = """
@@ -122,3 +123,45 @@ def test_an_oscillation_in_a_bank_is_blamed_on_its_own_register():
     text = "FOR N (0 .. 7) {{ imm bit q[N] = JK(IX0.[N], IX0.[N]); QX0.[N] = q[N]; }}"
     fault = polyc.simulate(compile_text(text, "ica"), "9ms set IX0.5=1\n1s end", engine="vm").fault
     assert "'q5' oscillates" in fault.message
+
+
+def rows_of_registers(seed):
+    """The inputs of each row share factors, and read the other rows at some distance."""
+    chance = random.Random(seed)
+    lines = [f"imm bit {', '.join(row + str(n) for row in 'abc' for n in range(8))};"]
+    for row in "abc":
+        terms = [
+            (chance.choice(["", "~"]), chance.choice("abciii"), chance.choice([0, 1, 2, 6, None]))
+            for _ in range(chance.randint(1, 4))
+        ]
+        joint, has_gaps = chance.choice([" & ", " | "]), chance.random() < 0.5
+        for place in range(8):
+            parts = {}
+            for sign, source, shift in terms:
+                at = 1 if shift is None else (place + shift) % 8
+                name = f"IX0.{at % 3}" if source == "i" else f"{source}{at}"
+                if not has_gaps or chance.random() < 0.8:
+                    parts[name] = sign + name
+            value = joint.join(parts.values()) or chance.choice(["LO", "HI"])
+            lines.append(f"{row}{place} = D({chance.choice('  ~')}({value}), step);")
+            lines.append(f"QX{'abc'.index(row)}.{place} = {row}{place};")
+    return "\n".join(["imm clock step = CLOCK(T100ms);", *lines])
+
+
+@pytest.mark.parametrize("seed", range(how_many(8, 100)))
+def test_what_the_inputs_of_a_bank_share_changes_nothing(seed):
+    programs = (compile_as(form, rows_of_registers(seed)) for form in (Form.PLAIN, Form.FAST))
+    runs = (polyc.simulate(each, stirring(30), engine="vm") for each in programs)
+    plain, banked = ([(each.signal, each.value) for each in run.trace] for run in runs)
+    assert banked == plain != []
+
+
+def test_a_row_that_follows_another_is_taken_from_it_at_once():
+    def branches(source_of):
+        first = "".join(f"imm bit a{n} = D(IX0.{n});" for n in range(8))
+        second = "".join(f"QX0.{n} = D(a{source_of(n)}, k);" for n in range(8))
+        text = f"imm clock k = CLOCK(IX1.0); {first} {second}"
+        module = compile_as(Form.COMPACT, text).shared_module(None)
+        return sum(each.op is Op.BRANCH for each in module.instructions())
+
+    assert branches(lambda n: n) == branches(lambda n: 7 - n) - 8
