@@ -226,7 +226,9 @@ class Translator:
             and constant is not None
             and arithmetic.multiplies_in_line(out, result, left, constant)
         ):
-            get, is_quick = self.shared.get, size == 4 and out.is_hot
+            # The library's own loops, for floats and for printing, would not repay the room.
+            is_quick = size == 4 and out.is_hot and not self.routine.name.startswith("__")
+            get = self.shared.get
             out.move(FIRST[:size], left)
             if name in _SHIFTS:
                 out.load(right[0])
