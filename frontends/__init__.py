@@ -21,7 +21,8 @@ if TYPE_CHECKING:
     from polyc.support.spans import Span
 
 
-class Language(NamedTuple):
+@dataclass(frozen=True, eq=False, repr=False)
+class Language:
     name: str
     """Also the name of its package and of its default pin maps."""
     title: str
