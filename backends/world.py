@@ -63,4 +63,5 @@ class World(ctypes.Structure):
         ("cue_times", ctypes.c_void_p),
         ("cue_signals", ctypes.c_void_p),
         ("cue_values", ctypes.c_void_p),
+        ("wakes_at", ctypes.c_uint64),  # the end of the wait that the code is in, or else 0
     )

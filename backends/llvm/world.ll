@@ -3,7 +3,7 @@
 
 %Event = type { i64, i32, i32 }
 %World = type { i64, i64, ptr, ptr, i32, i32, i8, i8, i8, i8, [4096 x %Event],
-                i64, i64, i32, i32, ptr, ptr, ptr }
+                i64, i64, i32, i32, ptr, ptr, ptr, i64 }
 
 @world = global %World zeroinitializer
 @leaving = internal global i8 0   ; 1 to stop, 2 to restart
@@ -115,7 +115,10 @@ sleep:
   %room = sub i64 %horizon, %now
   %is_shorter = icmp slt i64 %micros, %room
   %length = select i1 %is_shorter, i64 %micros, i64 %room
+  %end = add i64 %now, %micros
+  store i64 %end, ptr getelementptr (%World, ptr @world, i32 0, i32 18)
   call i1 @pass_time(i64 %length)
+  store i64 0, ptr getelementptr (%World, ptr @world, i32 0, i32 18)
   br label %done
 done:
   store i8 0, ptr %news_address

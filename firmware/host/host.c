@@ -93,9 +93,11 @@ static void wait(int64_t micros)
     if (!world->has_news && micros > 0) {
         int64_t room = world->horizon - world->now;
 
+        world->wakes_at = world->now + micros;
         world->now += micros < room ? micros : room;
         if (world->now >= world->horizon)
             port_catch_up();
+        world->wakes_at = 0;
     }
     world->has_news = 0;
 }

@@ -38,6 +38,7 @@ struct world {
     uint64_t *cue_times;
     const int32_t *cue_signals;
     uint32_t *cue_values;
+    uint64_t wakes_at;
 };
 
 /* The memory map of the target that the image was made for. */

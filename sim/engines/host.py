@@ -103,6 +103,12 @@ class HostEngine(ABC):
             return variable.contents
         return ctypes.string_at(self.address_of(name), variable.size)
 
+    @property
+    def wakes_at(self) -> int | None:
+        """The bench's time at which the program's wait is to end. None if it is not waiting."""
+        end: int = self.world.wakes_at
+        return self.bench.epoch + end if end else None
+
     def set_inputs(self, values: Mapping[str, int]) -> None:
         for name, value in values.items():
             mask = (1 << self.module.signals[name].bits) - 1
