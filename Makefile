@@ -4,7 +4,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 LINKS := $(addprefix polyc/,backends device firmware frontends ir prover runtime sim support vm)
 SYSTEM_PACKAGES := gcc gcc-avr avr-libc libsimavr-dev libelf-dev simh \
-	g++ pkgconf gpsim-dev libglib2.0-dev gputils arduino-core-avr avrdude neovim
+	g++ pkgconf gpsim-dev libglib2.0-dev gputils arduino-core-avr avrdude neovim mbpoll
 SDCC_PACKAGES := bison flex dpkg-dev zlib1g-dev libboost-dev
 AVR8JS := tests/avr8js/node_modules/.package-lock.json
 VSCODE_MODULES := editors/vscode/node_modules/.package-lock.json

@@ -5,7 +5,17 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import avr_code, controllers, editing, on_chip, on_host, pic_code, profiler, release
+from benchmarks import (
+    avr_code,
+    bridges,
+    controllers,
+    editing,
+    on_chip,
+    on_host,
+    pic_code,
+    profiler,
+    release,
+)
 
 PARTS: list[Callable[..., None]] = [
     on_chip.kernels,
@@ -26,6 +36,8 @@ PARTS: list[Callable[..., None]] = [
     on_host.shapes,
     on_host.refusals,
     editing.editing,
+    bridges.bridges,
+    bridges.idling,
     release.release,
     release.bytecode,
 ]

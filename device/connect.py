@@ -5,6 +5,7 @@ from dataclasses import replace
 from polyc.device.boards import Board
 from polyc.device.pin_map import Connection, Kind, PinMap
 from polyc.device.registers import reached_by_registers
+from polyc.device.timeouts import Timeout
 from polyc.ir import Direction, Module, Op, Signal
 from polyc.ir.names import SignalNames
 from polyc.ir.ops import SIGNAL_OPS
@@ -55,6 +56,16 @@ def connect(
         if signal in used or (connection and signal.direction is Direction.OUTPUT):
             result[signal.name] = connection or Connection(Kind.LINK)
     return result | reached_by_registers(module, board, connections, taken)
+
+
+def timeouts_in(module: Module, pin_map: PinMap, warnings: Warnings) -> dict[str, Timeout]:
+    """By the name of the input. For a run with no board, to which the rest of a map is nothing."""
+    timeouts = {}
+    for name, to in _by_declared_name(module, pin_map, warnings).items():
+        if to.timeout_millis and (signal := module.signals.get(name)):
+            _check_fits(signal, to)
+            timeouts[name] = Timeout(to.timeout_millis, signal.rest if to.safe is None else to.safe)
+    return timeouts
 
 
 def _share_by_design(module: Module, *names: str) -> bool:

@@ -61,10 +61,11 @@ def default_pin_map(board: Board, language: str) -> PinMap:
     return PinMap(present, is_default=True)
 
 
-def read_pin_map(path: Path, board: Board) -> PinMap:
+def read_pin_map(path: Path, board: Board | None) -> PinMap:
+    """With no board, any name will do for a pin."""
     connections = _Reader(Source.read(path)).connections()
     for connection in connections.values():
-        if problem := _problem(connection, board):
+        if board and (problem := _problem(connection, board)):
             raise CompileError(connection.position, *problem)
     return PinMap(connections)
 

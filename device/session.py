@@ -81,6 +81,12 @@ class Session:
         """Those that the board has told of."""
         self.frames = 0
         """How many good ones have come."""
+        self.answers = 0
+        """How many of them answered a refresh, which the program does as it waits or samples."""
+        self.answered_outputs: dict[str, int] = {}
+        """As of the last of those, and so not from the middle of an event."""
+        self.awaits_answer = False
+        self._block = bytearray(binding.outputs.size if binding else 0)
 
     def ready_at(self) -> float:
         """When something that is sent now will go out, at the latest."""
@@ -90,6 +96,11 @@ class Session:
         """They reach the program together."""
         self.inputs |= values
         self._inputs_are_due = True
+        self._flush()
+
+    def refresh(self) -> None:
+        """Asks for the outputs now, in place of the next regular time."""
+        self._next_refresh, self._refresh_is_due = self._port.now() + BEAT_SECONDS, True
         self._flush()
 
     def send(self, data: bytes) -> None:
@@ -135,6 +146,7 @@ class Session:
         data = self._inputs_frame() * self._inputs_are_due
         data += link.escape(text) if self._binding else text
         data += link.refresh_frame() * self._refresh_is_due
+        self.awaits_answer |= self._refresh_is_due
         self._inputs_are_due = self._refresh_is_due = False
         if data:
             self._port.write(data)
@@ -164,12 +176,17 @@ class Session:
         if (frame.offset, len(frame.data)) not in {*shapes, (0, 0), (0, block.size)}:
             return
         self.frames += 1
+        # An output is sent by itself only when it changes, so a frame with no news is an answer.
+        if frame.data == self._block:
+            self.answers, self.awaits_answer = self.answers + 1, False
+            self.answered_outputs = dict(self.outputs)
         if not frame.data:
             # The board has started, and waits a moment for its inputs.
             self._quiet_until, self._inputs_are_due = self._port.now(), True
             self._next_beat = self._quiet_until + binding.beat_seconds
             self._flush()
             frame = link.Outputs(0, bytes(block.size))
+        self._block[frame.offset : frame.offset + len(frame.data)] = frame.data
         values = {}
         for name, bits in block.unpack(*frame):
             if name.endswith(OUTPUT_SUFFIX):

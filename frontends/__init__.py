@@ -41,6 +41,8 @@ class Language:
     """Likewise for the option `form`."""
     is_network: bool = False
     """Its lines run all the time, so a test is measured by the signals that it changes."""
+    is_event_driven: bool = False
+    """It answers a change of its inputs in full before it next waits. Others poll or debounce."""
     has_raw_pointers: bool = False
     """Whether a program can reach outside an array with nothing to stop it."""
     resting_inputs: tuple[str, ...] = ()
@@ -80,6 +82,7 @@ LANGUAGES = {
             fits_room=True,
             has_forms=True,
             is_network=True,
+            is_event_driven=True,
             has_raw_pointers=True,
         ),
         Language(

@@ -69,6 +69,8 @@ class Bench:
         self.now = 0
         self.end: int | None = None
         """When the run is to end, if that is known. It can be brought forward."""
+        self.must_not_stall = False
+        """Something outside waits for its answers, so an engine must not stop to recompile."""
         self.epoch = 0
         """When the board last started."""
         self.i2c_time: Callable[[], int] = lambda: self.now

@@ -37,6 +37,8 @@ class ChangeLog:
     times: array[int] = field(default_factory=partial(array, "q"))
     signals: list[str] = field(default_factory=list)
     values: array[int] = field(default_factory=partial(array, "q"))
+    forgotten: int = 0
+    """How many came before the first that is here."""
 
     def add(self, time: int, signal: str, value: int) -> None:
         self.times.append(time)
@@ -45,6 +47,10 @@ class ChangeLog:
 
     def clear(self) -> None:
         del self.times[:], self.signals[:], self.values[:]
+
+    def forget(self, count: int) -> None:
+        del self.times[:count], self.signals[:count], self.values[:count]
+        self.forgotten += count
 
     def __len__(self) -> int:
         return len(self.times)

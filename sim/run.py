@@ -15,6 +15,7 @@ from polyc.sim.result import Result
 from polyc.sim.scenarios.actions import Script, plan_scenario
 from polyc.sim.scenarios.cues import Cues
 
+_KEPT_CHANGES = 2048
 _LONGEST_STRETCH = 10_000_000
 """Python gets control at least this often, in virtual microseconds, so that Ctrl-C works."""
 
@@ -32,6 +33,23 @@ class Onlooker(ABC):
     @abstractmethod
     def __call__(self, bench: Bench) -> None:
         """Called whenever the engine has stopped for another reason."""
+
+
+class Forgetter(Onlooker):
+    """Keeps a run from growing, when nobody will ask for its history."""
+
+    def __call__(self, bench: Bench) -> None:
+        bench.console.clear()
+        for log in (bench.result.input_log, bench.result.output_log):
+            if len(log) > 2 * _KEPT_CHANGES:
+                log.forget(len(log) - _KEPT_CHANGES)
+
+
+@runtime_checkable
+class Prepares(Protocol):
+    """An observer that sets the bench up, before the scenario's first line and the power."""
+
+    def prepare(self, bench: Bench) -> None: ...
 
 
 class Engine(Board, Protocol):
@@ -58,6 +76,9 @@ def run_scenario(
     if isinstance(engine, PlaysCues):
         engine.take_cues(run.cues)
         run.engine_plays_cues = True
+    for observer in observers:
+        if isinstance(observer, Prepares):
+            observer.prepare(bench)
     with deferred_interrupt() as run.interrupted:
         while True:
             run.play_until(bench.now)

@@ -70,6 +70,7 @@ class Trap(StrEnum):
 
     # Of a command
     IGNORED_OPTION = "ignored-option"
+    OPEN_PORT = "open-port"
 
     # Of a proof
     EMPTY_CLAIM = "empty-claim"

@@ -1,10 +1,12 @@
 """polyc monitor"""
 
+from contextlib import ExitStack
 from typing import Annotated
 
 import typer
 
 from polyc import building
+from polyc.commands.bridges import BridgeFlags
 from polyc.commands.common import (
     Code,
     Files,
@@ -33,6 +35,7 @@ def monitor(
     no_reset: Annotated[
         bool, typer.Option("--no-reset", help="Join the program as it runs, without checking it.")
     ] = False,
+    bridges: BridgeFlags,
     code: Code = None,
     pins: Pins = None,
     options: SourceFlags,
@@ -42,6 +45,7 @@ def monitor(
     from polyc.interactive.monitor import Monitor, console_baud
 
     job = settle(files, options, target, pins=pins, code=code, port=port_name)
+    bridges.check(None if job.files else "needs the program's file, which tells its signals")
     built, target = None, job.target or "nano"
     if job.files:
         with compiled(job.files, job.options, target, job.form) as program:
@@ -50,6 +54,13 @@ def monitor(
         mind_lack_of_program(options, pins)
     watching.check(built)
     baud = baud or (console_baud(built) if built else _USUAL_BAUD)
-    with ports.opened(job.port, resets=not no_reset) as port:
+    with ExitStack() as stack:
+        plant = None
+        if built and bridges.flag:  # First, so that a mistake here does not cost the board a reset.
+            plant = stack.enter_context(bridges.to_board(program, job, built))
+        port = stack.enter_context(ports.opened(job.port, resets=not no_reset))
         watcher = Monitor(port, built, baud, resets=not no_reset, pace=watching.pace)
-        watching.watch(watcher, port.name, baud)
+        turn = stack.enter_context(plant.relay(watcher, port.now)) if plant else None
+        watching.watch(watcher, port.name, baud, turn)
+    if plant:
+        plant.check()

@@ -13,6 +13,7 @@ from typing import Annotated
 import typer
 
 from polyc.building import Build, build
+from polyc.commands.bridges import BridgeFlags
 from polyc.commands.common import (
     Code,
     Files,
@@ -76,15 +77,19 @@ def sim(
         str | None,
         typer.Option("--bootloader", metavar="NAME", help="For --pty: optiboot [default] or old."),
     ] = None,
+    bridges: BridgeFlags,
     options: SourceFlags,
 ) -> None:
     """Run a program. With neither --scenario nor --for, it runs in real time until Ctrl-C."""
     from polyc.interactive.commentary import Commentary
     from polyc.sim.engines.choice import default_engine
     from polyc.sim.live.keyboard import interactive
+    from polyc.sim.run import Forgetter, Observer
     from polyc.simulating import Interrupted, simulate
 
     job = settle(files, options, target, pins=pins, code=code)
+    bridges.check("does not go with --pty; give it to a polyc monitor on that port" * pty)
+    bridges.check("does not go with the live panel" * (live or paused))
     if pty:
         if engine is not Engine.CHIP:
             raise UsageError("--pty offers a whole board, so it needs --engine chip")
@@ -105,7 +110,7 @@ def sim(
     files, options, target = job.required_files(), job.options, job.target
     engine = engine or Engine(default_engine())
     chip = target if engine is Engine.CHIP else None
-    if pins and not target and engine is not Engine.CHIP:
+    if pins and not target and engine is not Engine.CHIP and not bridges.flag:
         ignore(options, "--pins", "without a target")
     if engine is not Engine.CHIP:
         mind_lack_of_chip(options, code)
@@ -132,6 +137,7 @@ def sim(
         is_interactive = scenario is None and duration is None
         has_results = bool(scenario or trace or eeprom or pictures.are_wanted)
         console = _Console(must_go_on=has_results and not is_interactive)
+        plant = None
         if live or paused:
             from polyc.commands.live import require_terminal, show_panel, start_steered
 
@@ -140,13 +146,24 @@ def sim(
             steered = start_steered(run, program, scenario, duration, watch=watch, is_paused=paused)
             result = show_panel(steered, title)
         else:
-            observers = [stack.enter_context(interactive())] if is_interactive else []
+            observers: list[Observer] = []
+            if bridges.flag:
+                is_chip = engine is Engine.CHIP
+                plant = stack.enter_context(bridges.to_simulation(program, job, is_chip=is_chip))
+                observers.append(stack.enter_context(plant.pacer(has_keyboard=is_interactive)))
+            elif is_interactive:
+                observers.append(stack.enter_context(interactive()))
+            is_paced = bool(observers)
             if sys.stderr.isatty():
                 commentary = Commentary(sys.stderr)
-                commentary.announce(title, engine, is_interactive=is_interactive)
+                commentary.announce(title, engine, is_paced=is_paced, has_keyboard=is_interactive)
+                if plant:
+                    plant.hub.show = commentary.say
                 observers.append(commentary)
                 stack.callback(commentary.finish)
                 console.make_way = commentary.make_way if sys.stdout.isatty() else None
+            if is_paced and not (scenario or trace or pictures.are_wanted):
+                observers.append(Forgetter())
             try:
                 result = run(
                     program,
@@ -162,13 +179,17 @@ def sim(
         write_output(eeprom, result.eeprom)
     show([*result.warnings, *filter(None, [result.fault]), *result.failures])
     pictures.write(result, title)
+    if plant:
+        plant.check()
     if result.fault or result.failures:
         raise typer.Exit(FAULT if result.fault else FAILED_EXPECTATION)
     if result.warnings and options.warnings_as_errors:
         raise WarningsError(len(result.warnings))
     if console.has_ended_the_run:
         raise typer.Exit(CLOSED_PIPE)
-    if result.was_interrupted and not is_interactive:
+    if (result.was_interrupted and not is_interactive) or (
+        scenario and plant and plant.hub.is_over
+    ):
         raise typer.Exit(INTERRUPTED)
 
 

@@ -2,6 +2,7 @@
 
 import math
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,7 +15,7 @@ from polyc.interactive import terminal
 from polyc.support.errors import UsageError
 
 if TYPE_CHECKING:
-    from polyc.device.session import Pace
+    from polyc.device.session import News, Pace
     from polyc.interactive.monitor import Monitor
 
 
@@ -57,13 +58,19 @@ class Watching:
             if time is not None:
                 terminal.seconds_of(time)
 
-    def watch(self, monitor: "Monitor", port_name: str, baud: int) -> None:
+    def watch(
+        self,
+        monitor: "Monitor",
+        port_name: str,
+        baud: int,
+        turn: "Callable[[], list[News]] | None" = None,
+    ) -> None:
         if self.settings:
             monitor.set(" ".join(self.settings))
         if terminal.is_interactive():
             print(f"On {port_name} at {baud} baud. /help helps; Ctrl-C leaves.", file=sys.stderr)
         seconds = math.inf if self.duration is None else terminal.seconds_of(self.duration)
-        if monitor.watch(terminal.typed_lines(), seconds):
+        if monitor.watch(terminal.typed_lines(), seconds, turn):
             raise typer.Exit(FAULT)
 
 

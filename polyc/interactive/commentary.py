@@ -25,12 +25,15 @@ class Commentary(Onlooker):
         self._bench: Bench | None = None
         self._told = self._listed = 0
         """How many changes have been dealt with, and how many of those one by one."""
+        self._forgotten = 0
+        """Those that the log has dropped, which `_told` does not count."""
         self._next_line = clock() + _SECONDS_BEFORE_PROGRESS
         self._shows_progress = self._is_within_a_line = False
 
-    def announce(self, title: str, engine: str, *, is_interactive: bool) -> None:
-        pace = "in real time; the keyboard is its console" if is_interactive else "in virtual time"
-        self._say(f"Running {title} on {engine}, {pace}. Ctrl-C stops it.")
+    def announce(self, title: str, engine: str, *, is_paced: bool, has_keyboard: bool) -> None:
+        pace = "in real time" if is_paced else "in virtual time"
+        pace += "; the keyboard is its console" * has_keyboard
+        self.say(f"Running {title} on {engine}, {pace}. Ctrl-C stops it.")
 
     def __call__(self, bench: Bench) -> None:
         self._bench = bench
@@ -52,20 +55,22 @@ class Commentary(Onlooker):
     def finish(self) -> None:
         if bench := self._bench:
             self._list_changes(bench)
-            changes = len(bench.result.output_log)
+            changes = len(bench.result.output_log) + self._forgotten
             more = f" Outputs changed {changes:,} times; --trace lists all." * (
                 changes > self._listed
             )
-            self._say(f"Ended at {format_time(bench.now)}.{more}")
+            self.say(f"Ended at {format_time(bench.now)}.{more}")
 
     def _list_changes(self, bench: Bench) -> None:
         log = bench.result.output_log
-        while self._told < min(len(log), _FIRST_LINES):
+        self._told = max(self._told - (log.forgotten - self._forgotten), 0)
+        self._forgotten = log.forgotten
+        while self._told < len(log) and self._listed < _FIRST_LINES:
             self._list(bench)
 
     def _list(self, bench: Bench) -> None:
         log, index = bench.result.output_log, self._told
-        self._say(_line(log.times[index], _state(bench, log.signals[index], log.values[index])))
+        self.say(_line(log.times[index], _state(bench, log.signals[index], log.values[index])))
         self._told, self._listed = index + 1, self._listed + 1
 
     def _sum_up(self, bench: Bench) -> None:
@@ -76,7 +81,7 @@ class Commentary(Onlooker):
             latest = dict(zip(log.signals[self._told :], log.values[self._told :], strict=True))
             states = "  ".join(_state(bench, *each) for each in latest.items())
             skipped = len(log) - self._told - len(latest)
-            self._say(_line(log.times[-1], states + f"  and {skipped:,} earlier" * bool(skipped)))
+            self.say(_line(log.times[-1], states + f"  and {skipped:,} earlier" * bool(skipped)))
             self._told = len(log)
 
     def _draw_progress(self, bench: Bench, end: int) -> None:
@@ -91,7 +96,7 @@ class Commentary(Onlooker):
             self._write(_ERASE_LINE)
         self._shows_progress = False
 
-    def _say(self, line: str) -> None:
+    def say(self, line: str) -> None:
         self._erase_progress()
         self._write("\n" * self._is_within_a_line + printable(line) + "\n")
         self._is_within_a_line = False

@@ -2,13 +2,14 @@
 
 import math
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from queue import SimpleQueue
 
 from polyc.building import Build
 from polyc.device.loader import Loader
 from polyc.device.ports import BoardError, Port
-from polyc.device.session import FaultReport, Output, Pace, Session
+from polyc.device.session import FaultReport, News, Output, Pace, Session
 from polyc.device.signals import parse_settings
 from polyc.device.upload import find_loader, holds
 from polyc.interactive.live_program import explain
@@ -49,7 +50,7 @@ class Monitor:
     ) -> None:
         """A loader that has just been left stands for the reset, and for the check."""
         self._port = port
-        self._screen = Screen(sys.stderr)
+        self.screen = Screen(sys.stderr)
         self._confirmed = built if resets else None
         quiet_seconds = 0.0
         if uploaded_by:
@@ -60,19 +61,19 @@ class Monitor:
             port.reset_board()
             quiet_seconds = _LONGEST_START_SECONDS
         elif built:
-            self._screen.note("polyc: warning: without a reset, the board's program is not checked")
+            self.screen.note("polyc: warning: without a reset, the board's program is not checked")
         port.set_baud(baud)
         self.session = Session(port, built.binding if built else None, quiet_seconds, pace)
         self._resume_at = 0.0
         self._frames, self._last_frame = 0, port.now()
-        self._is_silent = False
+        self.is_silent = False
         self._expects_frames = bool(built and built.binding.is_linked)
 
     def _confirm(self, built: Build) -> float:
         """Another program would give the link's bytes and a fault's address other meanings."""
-        loader = find_loader(self._port, built.board, tell=self._screen.note)
+        loader = find_loader(self._port, built.board, tell=self.screen.note)
         for warning in loader.warnings:
-            self._screen.note(str(warning))
+            self.screen.note(str(warning))
         is_there = holds(loader, built.board, built.image.data)
         loader.leave()
         if not is_there:
@@ -83,22 +84,27 @@ class Monitor:
             )
         return loader.leaving_seconds
 
-    def watch(self, typed: SimpleQueue[str], seconds: float = math.inf) -> bool:
-        """Says whether it ended in a fault."""
+    def watch(
+        self,
+        typed: SimpleQueue[str],
+        seconds: float = math.inf,
+        turn: Callable[[], list[News]] | None = None,
+    ) -> bool:
+        """Says whether it ended in a fault. `turn` polls the session in the monitor's place."""
         end = self._port.now() + seconds
         with suppress(KeyboardInterrupt, EOFError):
             while self._port.now() < end:
                 while not typed.empty() and self._is_ready_for_a_line():
-                    with self._screen.showing_errors():
+                    with self.screen.showing_errors():
                         self._take(typed.get())
-                for news in self.session.poll(_TURN_SECONDS):
+                for news in turn() if turn else self.session.poll(_TURN_SECONDS):
                     if isinstance(news, FaultReport):
-                        self._screen.error(str(explain(news, self._confirmed)))
+                        self.screen.error(str(explain(news, self._confirmed)))
                         return True
                     if isinstance(news, Output):
-                        self._screen.note(f"{news.name}={news.value}")
+                        self.screen.note(f"{news.name}={news.value}")
                     else:
-                        self._screen.console(news)
+                        self.screen.console(news)
                 self._mind_silence()
         return False
 
@@ -114,7 +120,7 @@ class Monitor:
             "show": self._show,
             "send": lambda text: self.session.send(bytes_of(text)),
             "wait": self._wait,
-            "help": lambda _: self._screen.note(HELP),
+            "help": lambda _: self.screen.note(HELP),
             "quit": leave,
         }
         if not obey(line, commands):
@@ -123,7 +129,7 @@ class Monitor:
     def _show(self, _: str) -> None:
         for title, values in (("inputs", self.session.inputs), ("outputs", self.session.outputs)):
             listed = " ".join(f"{name}={value}" for name, value in sorted(values.items()))
-            self._screen.note(f"{title}: {listed or 'none'}")
+            self.screen.note(f"{title}: {listed or 'none'}")
 
     def _wait(self, text: str) -> None:
         self._resume_at = self.session.ready_at() + seconds_of(text)
@@ -133,8 +139,8 @@ class Monitor:
         if self.session.frames != self._frames:
             self._frames, self._last_frame = self.session.frames, now
         is_silent = self._expects_frames and now - self._last_frame > _SILENCE_SECONDS
-        if is_silent and not self._is_silent:
-            self._screen.note("polyc: warning: the board does not answer; the signals may be stale")
-        elif self._is_silent and not is_silent:
-            self._screen.note("polyc: the board answers again")
-        self._is_silent = is_silent
+        if is_silent and not self.is_silent:
+            self.screen.note("polyc: warning: the board does not answer; the signals may be stale")
+        elif self.is_silent and not is_silent:
+            self.screen.note("polyc: the board answers again")
+        self.is_silent = is_silent

@@ -47,7 +47,8 @@ class NativeEngine(HostEngine):
 
     @contextmanager
     def powered_up(self) -> Iterator[World]:
-        self.is_plain = bool(self.most_answers) and not self.objects.has_optimised
+        may_change = bool(self.most_answers) and not self.bench.must_not_stall
+        self.is_plain = may_change and not self.objects.has_optimised
         with ExitStack() as self.loaded:
             yield self.load()
 

@@ -4,7 +4,7 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from queue import SimpleQueue
 
@@ -16,20 +16,31 @@ _TURN_MICROS = 10_000
 
 @contextmanager
 def interactive() -> Iterator[Observer]:
-    typed: SimpleQueue[bytes] = SimpleQueue()
-    threading.Thread(target=_read_input, args=[typed], daemon=True).start()
     started: list[float] = []
 
     def keep_pace(bench: Bench) -> int:
         if not started:
             started.append(time.monotonic())
         time.sleep(max(0, started[0] + bench.now / 1e6 - time.monotonic()))
-        while bench.board and not typed.empty():
-            bench.board.send(typed.get())
+        pass_on_keys(bench)
         return _TURN_MICROS
 
-    with _keys_at_once():
+    with keyboard() as pass_on_keys:
         yield keep_pace
+
+
+@contextmanager
+def keyboard() -> Iterator[Callable[[Bench], None]]:
+    """Gives a function that sends the console what has been typed."""
+    typed: SimpleQueue[bytes] = SimpleQueue()
+    threading.Thread(target=_read_input, args=[typed], daemon=True).start()
+
+    def pass_on(bench: Bench) -> None:
+        while bench.board and not typed.empty():
+            bench.board.send(typed.get())
+
+    with _keys_at_once():
+        yield pass_on
 
 
 def _read_input(typed: SimpleQueue[bytes]) -> None:

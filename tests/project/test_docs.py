@@ -11,8 +11,9 @@ from tests.helpers.commands import in_a_process
 from tests.helpers.programs import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
-# Other tests run these, with a serial port or a terminal to talk to.
+# Other tests run these, with a serial port, a terminal or a socket to talk to.
 NEEDS_A_PARTNER = {"upload", "monitor", "repl", "--pty", "--live", "--paused"}
+NEEDS_A_PARTNER |= {"--icserver", "--modbus"}
 
 
 def blocks():
