@@ -7,6 +7,7 @@ from typing import NamedTuple
 from polyc.backends.data import globals_in
 from polyc.backends.image import Image
 from polyc.ir import ENTRY, Module, Space
+from polyc.ir.provenance import Provenance
 from polyc.support.errors import TooLargeError
 from polyc.support.source import Position
 
@@ -20,13 +21,11 @@ class Part(NamedTuple):
 
 
 class Sizes:
-    def __init__(self, lowered: Module, optimised: Module) -> None:
-        """The first still has the procedures that inlining has merged in the second."""
-        self._own, self._module = lowered, optimised
+    def __init__(self, own: Provenance, optimised: Module) -> None:
+        self._own, self._module = own.names, optimised
         self._homes: dict[Position | None, str] = {}
-        for name, function in lowered.functions.items():
-            places = filter(None, (each.position for each in function.instructions()))
-            self._homes |= {place: name for place in places if place not in self._homes}
+        for name, places in own.places.items():
+            self._homes |= {place: name for place in places if place and place not in self._homes}
 
     def in_flash(self, image: Image) -> list[Part]:
         ends = [(each.address, self._home(each.position, each.function)) for each in image.origins]

@@ -26,7 +26,10 @@ from polyc.support.errors import PolycError, TooLargeError, UsageError
 from polyc.support.traps import Trap
 from polyc.support.wiring import Wiring
 
-_MOST_SAVED_BY_OTHER_CODE = {CodeForm.BYTECODE: 1.75, CodeForm.MACHINE: 3}
+_MOST_SAVED_BY_OTHER_CODE = {
+    "atmega328": {CodeForm.BYTECODE: 1.35, CodeForm.MACHINE: 3},
+    "pic16f87x": {CodeForm.BYTECODE: 1.75, CodeForm.MACHINE: 3},
+}
 """A program that needs more than so many times the room is not tried in the other form."""
 _MACHINE_BACK_ENDS: dict[str, str] = {
     "atmega328": "polyc.backends.avr",
@@ -103,7 +106,7 @@ def build(
     try:
         return _build_to_fit(program, board.running(form), pins)
     except TooLargeError as error:
-        is_close = error.needed <= _MOST_SAVED_BY_OTHER_CODE[form] * error.available
+        is_close = error.needed <= _MOST_SAVED_BY_OTHER_CODE[board.family][form] * error.available
         if is_close and _fits(program, board, form.other, pins):
             error.advise(f"it fits as {form.other.noun}, with --code {form.other}")
         error.largest = _largest_parts(program, board.running(form), error)
@@ -113,7 +116,7 @@ def build(
 def _largest_parts(program: Program, board: Board, shortage: TooLargeError) -> str:
     from polyc.backends.sizes import Sizes
 
-    return Sizes(program.lowered(board), program.shared_module(board)).largest(shortage)
+    return Sizes(program.provenance(board), program.shared_module(board)).largest(shortage)
 
 
 def _build_to_fit(program: Program, board: Board, pins: StrPath | None) -> Build:

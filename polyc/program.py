@@ -19,6 +19,7 @@ from polyc.ir import Module
 from polyc.ir.link import link
 from polyc.ir.lint import warn_of_certain_faults
 from polyc.ir.passes import FULL, REQUIRED, clone_optimized, run_passes
+from polyc.ir.provenance import Provenance
 from polyc.ir.verify import verify
 from polyc.library import runtime_library
 from polyc.support.code_form import CodeForm
@@ -63,6 +64,7 @@ class Program:
         self._options = options
         self._linked: dict[_Variant, Module] = {}
         self._optimized: dict[_Variant, Module] = {}
+        self._provenance: dict[_Variant, Provenance] = {}
         self._forms: dict[Room, Form] = {}
         """Where the front end's own choice did not fit."""
         self._forms_taken: dict[_Variant, Form | None] = {}
@@ -73,6 +75,7 @@ class Program:
         if variant in self._linked or variant in self._optimized:
             return
         module = self.lowered(board)
+        self._provenance[variant] = Provenance(module)
         if self._options.is_watched or self._options.marks:
             module.keep_watched()
         else:
@@ -96,6 +99,10 @@ class Program:
             module = self._lower(options)
         self._forms_taken[variant] = options.form
         return module
+
+    def provenance(self, board: Board | None) -> Provenance:
+        self.check(board)
+        return self._provenance[self._variant_for(board)]
 
     def module_for(self, board: Board | None) -> Module:
         """The optimised IR, in a copy that the caller may change."""

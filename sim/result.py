@@ -58,12 +58,11 @@ class ChangeLog:
     def __iter__(self) -> Iterator[Change]:
         return map(Change, self.times, self.signals, self.values)
 
-    def as_text(self) -> bytes:
-        """A line for each, as `str` gives it."""
-        text, rows = bytearray(), zip(self.times, self.signals, self.values, strict=True)
+    def as_text(self) -> Iterator[bytes]:
+        """A line for each, as `str` gives it, in pieces."""
+        rows = zip(self.times, self.signals, self.values, strict=True)
         while lines := "".join(map(_LINE.__mod__, islice(rows, _LINES_AT_ONCE))):
-            text += lines.encode()
-        return bytes(text)
+            yield lines.encode()
 
 
 @dataclass(frozen=True, kw_only=True)

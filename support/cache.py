@@ -4,13 +4,17 @@ An entry is named by a hash of all that it was made from, so it cannot be stale,
 checksum, so damage is seen. A cache that is damaged or cannot be written only costs time.
 """
 
-import hashlib
 import os
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from polyc.support.files import replace_file
+
+try:
+    from _blake2 import blake2s  # hashlib has it from there, and loads 3 MB of OpenSSL besides.
+except ImportError:
+    from hashlib import blake2s
 
 _CHECKSUM_BYTES = 32
 
@@ -24,7 +28,7 @@ def cache_folder() -> Path:
 
 
 def fingerprint(parts: Iterable[bytes | str]) -> str:
-    digest = hashlib.sha256()
+    digest = blake2s()
     for part in parts:
         data = part.encode() if isinstance(part, str) else part
         digest.update(len(data).to_bytes(8, "little") + data)
@@ -37,10 +41,10 @@ def cached(name: str, ingredients: Iterable[bytes | str], make: Callable[[], byt
     with suppress(OSError):
         entry = path.read_bytes()
         checksum, data = entry[:_CHECKSUM_BYTES], entry[_CHECKSUM_BYTES:]
-        if hashlib.sha256(data).digest() == checksum:
+        if blake2s(data).digest() == checksum:
             return data
     data = make()
     with suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
-        replace_file(path, hashlib.sha256(data).digest() + data)
+        replace_file(path, blake2s(data).digest() + data)
     return data

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, suppress
 from itertools import filterfalse
 from pathlib import Path
@@ -11,22 +11,23 @@ from typing import TextIO
 from polyc.support.errors import UsageError
 
 
-def replace_file(path: Path, data: bytes) -> None:
-    """Raises OSError, and then leaves everything as it was."""
+def replace_file(path: Path, data: bytes | Iterable[bytes]) -> None:
+    """Raises OSError, and then leaves everything as it was. Long data may come in pieces."""
+    pieces = [data] if isinstance(data, bytes | bytearray) else data
     if standard := _standard_stream(path):
         standard.flush()
-        standard.buffer.write(data)
+        standard.buffer.writelines(pieces)
         standard.buffer.flush()
         return
     if _is_stream(path):
         with path.open("ab") as stream:
-            stream.write(data)
+            stream.writelines(pieces)
         return
     path = Path(os.path.realpath(path))
     partial = path.with_name(f".polyc-{os.urandom(6).hex()}.part")
     try:
         with partial.open("xb") as file:
-            file.write(data)
+            file.writelines(pieces)
             file.flush()
             os.fsync(file.fileno())
         with suppress(OSError):
@@ -51,7 +52,7 @@ def _is_stream(path: Path) -> bool:
     return path.exists() and (is_descriptor or not path.is_file())
 
 
-def write_output(path: Path, data: bytes) -> None:
+def write_output(path: Path, data: bytes | Iterable[bytes]) -> None:
     try:
         replace_file(path, data)
     except OSError as error:

@@ -155,7 +155,7 @@ def _report(summary: dict[str, object], built: building.Build) -> list[str]:
 def _sizes_of(program: Program, built: building.Build) -> _Sizes:
     from polyc.backends.sizes import Sizes
 
-    sizes, image = Sizes(program.lowered(built.board), built.module), built.image
+    sizes, image = Sizes(program.provenance(built.board), built.module), built.image
     tables = {
         "flash": sizes.in_flash(image),
         "ram": sizes.in_ram(image),
