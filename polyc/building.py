@@ -5,9 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
-from typing import TypedDict
+from typing import TYPE_CHECKING, TypedDict
 
-from polyc.backends.bytecode import BytecodeImage, compile_bytecode
 from polyc.backends.image import BackEnd, Image
 from polyc.backends.recursion import warn_of_deep_recursion
 from polyc.device import flash
@@ -25,6 +24,9 @@ from polyc.support.code_form import CodeForm
 from polyc.support.errors import PolycError, TooLargeError, UsageError
 from polyc.support.traps import Trap
 from polyc.support.wiring import Wiring
+
+if TYPE_CHECKING:
+    from polyc.backends.bytecode import BytecodeImage
 
 _MOST_SAVED_BY_OTHER_CODE = {
     "atmega328": {CodeForm.BYTECODE: 1.35, CodeForm.MACHINE: 3},
@@ -177,7 +179,10 @@ def _build_once(program: Program, board: Board, pins: StrPath | None) -> Build:
 
 
 def _back_end(board: Board) -> BackEnd:
+    """Each is loaded only when it is wanted."""
     if board.code is CodeForm.BYTECODE:
+        from polyc.backends.bytecode import compile_bytecode
+
         return compile_bytecode
     back_end: BackEnd = import_module(_MACHINE_BACK_ENDS[board.family]).compile_machine_code
     return back_end
@@ -194,8 +199,10 @@ def module_for_simulator(
     return module
 
 
-def image_for_simulator(module: Module, target: str | None) -> BytecodeImage:
+def image_for_simulator(module: Module, target: str | None) -> "BytecodeImage":
     """For the host VM, within a target's memory if one is named."""
+    from polyc.backends.bytecode import compile_bytecode
+
     return compile_bytecode(module, find_board(target).memory if target else HOST_MEMORY, Wiring())
 
 

@@ -6,7 +6,7 @@ from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 from polyc.ir import Signal
@@ -32,18 +32,22 @@ class Change(NamedTuple):
 
 @dataclass
 class ChangeLog:
-    """Changes in a fifth of the room of a list."""
+    """Changes in a seventh of the room of a list. A number has 32 bits until one needs more."""
 
-    times: array[int] = field(default_factory=partial(array, "q"))
+    times: array[int] = field(default_factory=partial(array, "i"))
     signals: list[str] = field(default_factory=list)
-    values: array[int] = field(default_factory=partial(array, "q"))
+    values: array[int] = field(default_factory=partial(array, "i"))
     forgotten: int = 0
     """How many came before the first that is here."""
 
     def add(self, time: int, signal: str, value: int) -> None:
-        self.times.append(time)
+        try:
+            self.times.append(time)
+            self.values.append(value)
+        except OverflowError:
+            self.times = array("q", chain(self.times[: len(self.signals)], [time]))
+            self.values = array("q", chain(self.values, [value]))
         self.signals.append(signal)
-        self.values.append(value)
 
     def clear(self) -> None:
         del self.times[:], self.signals[:], self.values[:]

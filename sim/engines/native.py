@@ -62,14 +62,14 @@ class NativeEngine(HostEngine):
         if not self.is_plain:
             self.enter()
             return
-        first_world, cue_times = bytes(self.world), self.cue_times[:]
+        first_world = bytes(self.world)
         self.given, self.has_lasted = [self.as_answer(0)], False
         self.enter()
         if self.has_lasted:
             self.is_plain, self.to_repeat, self.given = False, deque(self.given), []
             self.plain_world, self.world = self.world, self.load()  # The old one owns the pointers.
             ctypes.memmove(ctypes.byref(self.world), first_world, len(first_world))
-            self.cue_times[:] = cue_times
+            self.cue_times[:] = self.cues.times
             self.repeat_answer()
             self.enter()
 
