@@ -35,13 +35,9 @@ Pass = Callable[[Module], None]
 
 _MOST_ROUNDS = 8
 
-_LARGEST_NARROWED_IN_VAIN = 500
-"""In instructions. One that is larger, and has not changed, is not narrowed a second time."""
-
 _Snapshot = tuple[list[Op], list[object]]
 _as_last_tidied: WeakKeyDictionary[Function, _Snapshot] = WeakKeyDictionary()
 """Most passes leave most functions alone, and those need no second look."""
-_as_last_narrowed: WeakKeyDictionary[Function, _Snapshot] = WeakKeyDictionary()
 
 
 def optimize_function(function: Function, module: Module) -> bool:
@@ -78,17 +74,6 @@ def clone_optimized(module: Module) -> Module:
     return copy
 
 
-def narrow(module: Module) -> None:
-    settled = set()
-    for function in module.functions.values():
-        snapshot = _as_last_tidied.get(function)
-        if snapshot and len(snapshot[0]) > _LARGEST_NARROWED_IN_VAIN:
-            if _as_last_narrowed.get(function) is snapshot:
-                settled.add(function)
-            _as_last_narrowed[function] = snapshot
-    narrow_values(module, settled)
-
-
 def tidy(module: Module) -> None:
     if sum(optimize_function(function, module) for function in module.functions.values()):
         remove_unused_definitions(module)
@@ -114,7 +99,7 @@ def drop_unreachable(module: Module) -> None:
 REQUIRED: list[Pass] = [drop_unreachable, soften_floats]
 """What the back ends cannot do without."""
 
-_ROUND: list[Pass] = [inline, simplify_globals, forward_stores, tidy, narrow, tidy]
+_ROUND: list[Pass] = [inline, simplify_globals, forward_stores, tidy, narrow_values, tidy]
 FULL: list[Pass] = [
     drop_unreachable,
     tidy,

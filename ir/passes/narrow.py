@@ -6,7 +6,6 @@ where its users would otherwise pay for that.
 """
 
 from collections import defaultdict
-from collections.abc import Collection
 
 from polyc.ir.flow import drop_phi_inputs
 from polyc.ir.intervals import SIGNED_OPS, Interval, decide
@@ -24,15 +23,24 @@ _NUMBERS = _WIDE | {I8}
 _RIGHT_SHIFTS = frozenset({Op.LSHR, Op.ASHR})
 _NARROWABLE = _MODULAR | _RIGHT_SHIFTS | DIVISIONS | COMPARISONS
 _UNSIGNED = {Op.SDIV: Op.UDIV, Op.SREM: Op.UREM, Op.ASHR: Op.LSHR, Op.SLT: Op.ULT, Op.SLE: Op.ULE}
+_LARGEST_ALWAYS_NARROWED, _LEAST_SHARE_OF_WIDE = 1000, 0.02
 
 
-def narrow_values(module: Module, left_alone: Collection[Function] = ()) -> None:
+def narrow_values(module: Module) -> None:
+    left_alone = [each for each in module.functions.values() if _is_narrow_already(each)]
     ranges = Ranges(module, left_alone)
     for function in module.functions.values():
         if function not in left_alone:
             _use_ranges(function, ranges)
             _Narrower(function, ranges).run()
     narrow_storage(module, ranges)
+
+
+def _is_narrow_already(function: Function) -> bool:
+    """A large network of bits takes long to go through, and has next to nothing to gain."""
+    types = [each.type for each in function.instructions()]
+    wide = sum(map(types.count, _WIDE))
+    return len(types) > _LARGEST_ALWAYS_NARROWED and wide < _LEAST_SHARE_OF_WIDE * len(types)
 
 
 def _use_ranges(function: Function, ranges: Ranges) -> None:
