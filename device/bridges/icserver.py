@@ -1,7 +1,8 @@
 """A control application of iCserver: it receives the program's inputs and sends its outputs.
 
-The program runs on while the server is away. Each new connection is registered afresh, since the
-channels' numbers do not last.
+A server that goes away ends the run, as it does the original's. One that cannot be reached, or that
+we have dropped, is tried again. Each new connection is registered afresh, since the channels'
+numbers do not last.
 """
 
 import math
@@ -105,6 +106,7 @@ class ICserverBridge(Bridge):
             self._register(member, now)
         elif member.connection.ending and not member.connection.frames:
             self._drop(member, now)
+            self.is_over = member.connection.ending == CLOSED
             self.hub.tell(f"polyc: warning: lost {self._title}: {member.connection.ending}")
         elif self._has_news:
             self.publish()

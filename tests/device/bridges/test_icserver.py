@@ -10,6 +10,7 @@ from polyc.device.bridges.address import Address
 from polyc.device.bridges.icserver import ICserverBridge
 from tests.helpers.icserver import ReservedPort, framed, receive_frame, reset
 
+OVERSIZE = b"\xff\xff\xff\xff1:9"
 SIGNALS = "IX0.0 IX0.1 IX0.2 IB1 IW2 IL4 QX0.0 QX0.7 QW2"
 NUMBERS = "1,4,2,3,6,5"
 """For IB1, IL4, IW2, IX0, QW2 and QX0."""
@@ -156,14 +157,11 @@ def test_the_rest_of_a_frame_outlives_a_value_out_of_range_or_a_foreign_channel(
 @pytest.mark.parametrize(
     ("end", "reason"),
     [
-        (socket.socket.close, "it closed the connection"),
-        (reset, "it closed the connection"),
-        (lambda link: link.sendall(b"\xff\xff\xff\xff1:9"), "and the limit is 16,384"),
+        (lambda link: link.sendall(OVERSIZE), "and the limit is 16,384"),
         (lambda link: link.sendall(framed("1:99")[:-1]), "it stopped in the middle of a frame"),
-        (lambda link: (link.sendall(framed("1:99")[:-1]), link.close()), "it closed"),
     ],
 )
-def test_inputs_are_safe_while_the_server_is_lost_and_it_is_joined_again(start, end, reason):
+def test_inputs_are_safe_while_a_server_is_dropped_and_it_is_joined_again(start, end, reason):
     rig = start()
     link = admit(rig)
     events_of(rig, link, framed("1:5,2:7"))
@@ -185,7 +183,7 @@ def test_silence_after_a_new_registration_means_0(start):
     rig = start()
     link = admit(rig)
     events_of(rig, link, framed("3:1"))
-    link.close()
+    link.sendall(OVERSIZE)
     with admit(rig):
         rig.until(lambda: not rig.inputs["IX0.0"], seconds_a_turn=0.1)
 
@@ -204,17 +202,28 @@ def test_a_server_that_has_been_joined_once_is_never_given_up(start):
     rig = start()
     for _ in range(2):
         accept(rig)[0].close()
-    admit(rig).close()
+    (link := admit(rig)).sendall(OVERSIZE)
     for _ in range(4):
         accept(rig)[0].close()
     assert rig.has_said("warning: iCserver at") and rig.has_said("refuses my_tank_v2.ic")
-    assert not rig.hub.is_over
+    assert not rig.hub.is_over and receive_frame(link) is None
 
 
-def test_a_server_that_stops_ends_the_run_once_the_inputs_are_safe(start):
+@pytest.mark.parametrize(
+    "end",
+    [
+        lambda link: link.sendall(framed("")),
+        socket.socket.close,
+        reset,
+        lambda link: (link.sendall(framed("1:99")[:-1]), link.close()),
+    ],
+)
+def test_a_server_that_stops_or_is_killed_ends_the_run_once_the_inputs_are_safe(start, end):
     rig = start()
     link = admit(rig)
-    link.sendall(framed("2:7") + framed(""))
+    link.sendall(framed("2:7"))
+    rig.until(lambda: rig.events)
+    end(link)
     rig.until(lambda: rig.hub.is_over)
     assert rig.events == [{"IW2": 7}, {"IW2": -40}]
 

@@ -42,21 +42,17 @@ def test_mbpoll_works_a_board(monitor, target):
 def test_a_board_joins_iCserver_and_is_safe_without_it(monitor, port):
     def user(said):
         said.line_with("waiting for iCserver")
-        for is_killed in (True, False):
-            server, box = Server(port), box_for_mixer(port)
-            said.line_with("joined")
-            if is_killed:
-                work_by_icserver(box, pulses=5)
-                server.kill()
-                said.line_with("IW11=-40")
+        server, box = Server(port), box_for_mixer(port)
+        said.line_with("joined")
+        work_by_icserver(box, pulses=5)
         box.send({"IW11": 4})
         box.wait_for({"QW11": 8})
-        server.stop()
+        server.kill()
 
     flags = f"--icserver {port.number}"
     done = monitor("mixer.ic", MIXER, SAFE_MAP.format("24h"), flags, user, ends_by_itself=True)
     seen = [line for line in done.stderr.splitlines() if line.startswith("QW11=")]
-    assert done.status == 0 and seen[:3] == ["QW11=-80", "QW11=-6", "QW11=-80"]
+    assert done.status == 0 and seen[:2] == ["QW11=-80", "QW11=-6"]
     assert seen[-2:] == ["QW11=8", "QW11=-80"]
 
 

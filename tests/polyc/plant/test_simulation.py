@@ -155,24 +155,26 @@ def wait_for(process, text):
     assert any(text in line for line in process.stderr)
 
 
-def test_two_programs_talk_through_a_server_that_comes_late_and_is_killed(tmp_path, port):
+@pytest.mark.parametrize("is_killed", [False, True])
+def test_two_programs_talk_through_a_server_that_comes_late(tmp_path, port, is_killed):
     (tmp_path / "add.ic").write_text("QW1 = IW0 + 1;")
     with ExitStack() as stack:
         line = tmp_path, "add.ic", "--icserver", str(port.number), "--instance"
         programs = [stack.enter_context(started(*line, number)) for number in "12"]
+        for each in programs:
+            wait_for(each, "waiting for iCserver")
+        server = Server(port, {"IW0-2": "QW1-1"})
+        box = Box(port, ["IW0-1"], ["QW1-2"])
         for value in (40, -7):
-            for each in programs:
-                wait_for(each, "waiting for iCserver")
-            server = Server(port, {"IW0-2": "QW1-1"})
-            box = Box(port, ["IW0-1"], ["QW1-2"])
             box.send({"IW0-1": value})
             box.wait_for({"QW1-2": value + 2})
-            if value == 40:
-                server.kill()
+        if is_killed:
+            server.kill()
         for each, number in zip(programs, (signal.SIGINT, signal.SIGTERM), strict=True):
-            each.send_signal(number)
+            if not is_killed:
+                each.send_signal(number)
             assert "Traceback" not in each.stderr.read() and each.wait() == 0
-    server.wait_for(lambda: sorted(server.left) == ["add-1.ic", "add-2.ic"])
+    server.wait_for(lambda: is_killed or sorted(server.left) == ["add-1.ic", "add-2.ic"])
 
 
 def test_a_killed_modbus_server_can_start_again_at_once(tmp_path, port):
