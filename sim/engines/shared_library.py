@@ -7,6 +7,7 @@ import shlex
 import shutil
 import subprocess
 import tempfile
+import weakref
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -51,3 +52,10 @@ def load_library(
             return ctypes.CDLL(str(library))
         except OSError as error:
             raise UsageError(f"{needs}; loading failed: {error}") from None
+
+
+def unload_after(user: object, library: ctypes.CDLL) -> None:
+    """A process has room for only some ten thousand copies."""
+    if os.name == "posix":
+        handle = ctypes.c_void_p(library._handle)
+        weakref.finalize(user, ctypes.CDLL(None).dlclose, handle).atexit = False

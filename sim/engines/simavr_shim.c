@@ -221,7 +221,7 @@ void chip_open(const uint8_t *program, int size, const uint8_t *eeprom, int eepr
         applied[port] = connected[port] = reported[port] = 0;
     }
     i2c = callback;
-    is_receiving = eeprom_ready = next_start_bit = 0;
+    is_receiving = eeprom_ready = next_start_bit = i2c_flag = i2c_stopping = 0;
 }
 
 void chip_close(void)

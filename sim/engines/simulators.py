@@ -1,8 +1,11 @@
 """The simulator for each family of chips."""
 
+import ctypes
 import json
 import struct
 import subprocess
+import weakref
+from collections import defaultdict
 from pathlib import Path
 
 from polyc.device.boards import Board
@@ -18,23 +21,40 @@ _GPSIM_LANDMARKS = (
 """In the order of the shim's `enum landmark`."""
 
 
+_spare_shims: dict[str, list[ctypes.CDLL]] = defaultdict(list)
+"""By family. They cannot be unloaded, as the simulators keep pointers into them."""
+
+
 def open_simulator(board: Board, hex_text: str) -> Simulator:
-    return (_open_gpsim if board.family == "pic16f87x" else _open_simavr)(board, hex_text)
+    is_pic, spares = board.family == "pic16f87x", _spare_shims[board.family]
+    try:
+        shim = spares.pop()
+    except IndexError:
+        shim = _load_gpsim(board) if is_pic else _load_simavr(board)
+    flash = flash_contents(hex_text)
+    if is_pic:
+        simulator = Simulator(shim, flash, cycles_per_micro=5, preamble=_gpsim_preamble(board))
+    else:
+        simulator = Simulator(shim, flash, cycles_per_micro=16)
+    weakref.finalize(simulator, spares.append, shim)
+    return simulator
 
 
-def _open_gpsim(board: Board, hex_text: str) -> Simulator:
+def _load_gpsim(board: Board) -> ctypes.CDLL:
     needs = (
         f"the chip engine for the {board.name} needs a C++ compiler and libgpsim "
         "(on Debian: apt-get install g++ pkgconf gpsim-dev libglib2.0-dev)"
     )
     flags = [*_glib_flags(needs), "-lgpsim"]
-    shim = load_library("gpsim", [Path(__file__).with_name("gpsim_shim.cc")], flags, needs, "c++")
+    return load_library("gpsim", [Path(__file__).with_name("gpsim_shim.cc")], flags, needs, "c++")
+
+
+def _gpsim_preamble(board: Board) -> bytes:
     facts = json.loads(firmware_path(board).with_suffix(".json").read_text(encoding="ascii"))
     places = [facts["landmarks"][f"at_{name}"] for name in _GPSIM_LANDMARKS.split()]
     processor = board.name.replace("pic", "p").encode()
     places = [facts["vm_pc"], facts["transmit_in"], *places]
-    preamble = struct.pack(f"=16s{len(places)}H", processor, *places)
-    return Simulator(shim, flash_contents(hex_text), cycles_per_micro=5, preamble=preamble)
+    return struct.pack(f"=16s{len(places)}H", processor, *places)
 
 
 def _glib_flags(needs: str) -> list[str]:
@@ -46,10 +66,9 @@ def _glib_flags(needs: str) -> list[str]:
         raise UsageError(f"{needs}, but pkg-config did not find GLib") from None
 
 
-def _open_simavr(board: Board, hex_text: str) -> Simulator:
+def _load_simavr(board: Board) -> ctypes.CDLL:
     needs = (
         f"the chip engine for the {board.name} needs a C compiler and libsimavr "
         "(on Debian: apt-get install gcc libsimavr-dev libelf-dev)"
     )
-    shim = load_library("simavr", [Path(__file__).with_name("simavr_shim.c")], ["-lsimavr"], needs)
-    return Simulator(shim, flash_contents(hex_text), cycles_per_micro=16)
+    return load_library("simavr", [Path(__file__).with_name("simavr_shim.c")], ["-lsimavr"], needs)

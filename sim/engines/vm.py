@@ -10,7 +10,7 @@ from polyc.backends.bytecode import BytecodeImage
 from polyc.backends.world import World
 from polyc.ir import Module
 from polyc.sim.engines.host import HostEngine
-from polyc.sim.engines.shared_library import load_library
+from polyc.sim.engines.shared_library import load_library, unload_after
 from polyc.support.source import Position
 
 SOURCES = (Path(vm.__file__).with_name("vm.c"), Path(firmware.__file__).parent / "host" / "host.c")
@@ -51,6 +51,7 @@ class VmEngine(HostEngine):
         super().__init__(module)
         self.image = image
         self.library = self.load()
+        unload_after(self, self.library)
 
     def load(self) -> ctypes.CDLL:
         return load_vm("vm", SOURCES)
