@@ -28,6 +28,7 @@ def test_each_language_has_its_files_and_its_breakpoints():
     ids = [each["id"] for each in GIVEN["languages"]]
     assert [each["language"] for each in GIVEN["breakpoints"]] == ids
     assert GIVEN["debuggers"][0]["languages"] == ids
+    assert {f"onLanguage:{each}" for each in ids} <= {*MANIFEST["activationEvents"]}
     assert MANIFEST["version"] == version("polyc")
 
 

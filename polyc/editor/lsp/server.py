@@ -4,6 +4,7 @@ import asyncio
 import gc
 import logging
 import os
+import signal
 import sys
 import threading
 from collections.abc import Callable
@@ -143,6 +144,11 @@ def _shutdown(_: None) -> None:
     server.is_shut_down = True
 
 
+@server.feature(types.EXIT)
+def _exit(_: None) -> None:
+    os._exit(0 if server.is_shut_down else 1)  # Python would wait for a check that is under way.
+
+
 @server.feature(types.TEXT_DOCUMENT_DID_OPEN)
 def _opened(params: types.DidOpenTextDocumentParams) -> None:
     root = Path(server.workspace.root_path or ".").absolute()
@@ -228,9 +234,9 @@ def serve() -> NoReturn:
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     logging.basicConfig(level=logging.ERROR, format="polyc lsp: %(message)s")
     threading.stack_size(_STACK_BYTES)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # pygls would wait for one more line.
+    # Unlike a command, it lives long enough to need its memory back.
     gc.freeze()
-    gc.set_threshold(
-        _GC_THRESHOLD
-    )  # Unlike a command, it lives long enough to need its memory back.
+    gc.set_threshold(_GC_THRESHOLD)
     server.start_io(sys.stdin.buffer, protocol)
-    os._exit(0 if server.is_shut_down else 1)  # A check may be under way, and nobody awaits it.
+    os._exit(0)

@@ -128,8 +128,11 @@ class Workspace:
             return work()
 
     def uri_of(self, name: str | Path) -> str:
-        document = self._by_path.get(os.path.realpath(name))
-        return document.uri if document else Path(os.path.realpath(name)).as_uri()
+        """It keeps any link in the path, as the editor's own name for the folder may have one."""
+        real, tidy = os.path.realpath(name), os.path.normpath(name)
+        if real in self._by_path:
+            return self._by_path[real].uri
+        return Path(tidy if os.path.realpath(tidy) == real else real).as_uri()
 
     def layout_of(self, source: Source) -> Layout:
         if source not in self._layouts:

@@ -141,3 +141,10 @@ def test_the_optimiser_can_be_left_for_later(tmp_path):
         assert [*findings.by_uri.values(), *findings.modules.values()] == [[], None]
     [[warning]] = checking.findings_in(workspace).by_uri.values()
     assert warning.code == "certain-fault"
+
+
+def test_a_linked_folder_keeps_its_name(tmp_path):
+    (tmp_path / "real").mkdir()
+    (tmp_path / "link").symlink_to("real")
+    editor = Editor(tmp_path / "link", {"a/a.logo": "include ../x.inc"}, {"a/b": "", "x.inc": "to"})
+    assert list(editor.diagnostics()) == ["x.inc"]
