@@ -88,7 +88,7 @@ class _Indexer:
             else:
                 is_unit_next = span.text == ":" and offer is operands
                 self.index.offer(span, self._fixed[spans.UNIT] if is_unit_next else offer)
-        for owner in (self._label, block.macro):
+        for owner in (self._label, *(each.macro for each in self._blocks)):
             if owner and line[1:]:
                 owner.last = line[-2]
 
@@ -141,7 +141,8 @@ class _Indexer:
     def _open(self, opener: Span, rest: list[Span]) -> None:
         outer = self._blocks[-1]
         block = _Block(Scope(outer.parameters), outer.local_labels, outer.macro)
-        if opener.name in MACROS and rest and not outer.parameters.find(rest[0].text):
+        name = rest[0].name if rest and opener.name in MACROS else ""
+        if name and not outer.parameters.find(name):
             block.local_labels = Scope(fold=_fold)
             block.macro = self.index.define(rest[0], Sort.MACRO, self._macros, outer.macro)
             block.macro.first, self._label = opener, None

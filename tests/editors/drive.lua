@@ -4,7 +4,8 @@ local function wait_for(holds)
 end
 
 local function ask(method, more)
-  local params = vim.tbl_extend("force", vim.lsp.util.make_position_params(0, "utf-16"), more or {})
+  local cursor = vim.lsp.util.make_position_params(0, vim.lsp.get_client_by_id(1).offset_encoding)
+  local params = vim.tbl_extend("force", cursor, more or {})
   local _, answer = next(vim.lsp.buf_request_sync(0, "textDocument/" .. method, params, 600000))
   return assert(answer.result, method)
 end

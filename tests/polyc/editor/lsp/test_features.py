@@ -156,6 +156,7 @@ def tree(entries, within=None):
             "%{ struct s { int m; }; int g(int); int g(int n) { int k; } %}\nif (e) { int no; }",
             "N f(p q) e QX0.0 struct s(m) g(n k)",
         ),
+        ("a.mac", ".MACRO \x85\n.MACRO A\n.MACRO B\nK=1", "A(B(K))"),
         ("a.ica", "FOR I (0..1) {{ imm bit a[I]; }}", "a0 a1"),
     ],
 )
