@@ -8,6 +8,7 @@ SYSTEM_PACKAGES := gcc gcc-avr avr-libc libsimavr-dev libelf-dev simh \
 SDCC_PACKAGES := bison flex dpkg-dev zlib1g-dev libboost-dev
 AVR8JS := tests/avr8js/node_modules/.package-lock.json
 VSCODE_MODULES := editors/vscode/node_modules/.package-lock.json
+DAP_CLIENT := tests/polyc/editor/dap/node_modules/.package-lock.json
 SDCC ?= build/sdcc/bin/sdcc
 
 # The tests and benchmarks start polyc many times, and would compile its Python anew each time.
@@ -21,7 +22,7 @@ demo: .venv/installed
 	$(BIN)/polyc build examples/ic/tank.ic -t atmega328 -o build/tank.hex
 
 # With POLYC_SWEEP=1, as in CI, the long series of tests are run whole.
-test: .venv/installed-dev system-packages $(AVR8JS)
+test: .venv/installed-dev system-packages $(AVR8JS) $(DAP_CLIENT)
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 # PART chooses one table, as in PART=kernels.
@@ -51,7 +52,7 @@ generated: .venv/installed
 pictures: .venv/installed
 	$(BIN)/polyc sim examples/ic/lift.ic --scenario examples/ic/lift.scn --for 23s \
 		--signals 'door*,motorUp,fast,opening,floor' --plot docs/images/lift.svg
-	$(BIN)/python tools/draw_panel.py docs/images/panel.svg
+	$(BIN)/python tools/draw_panel.py docs/images
 
 extension: $(VSCODE_MODULES)
 	mkdir -p build
@@ -65,9 +66,9 @@ $(VSCODE_MODULES): editors/vscode/package-lock.json
 system-packages:
 	tools/install-packages $(SYSTEM_PACKAGES)
 
-$(AVR8JS): tests/avr8js/package-lock.json
+%/node_modules/.package-lock.json: %/package-lock.json
 	command -v npm >/dev/null || tools/install-packages npm
-	cd tests/avr8js && npm ci --no-audit --no-fund
+	cd $* && npm ci --no-audit --no-fund
 
 # Editors and type checkers cannot follow pyproject.toml's mapping of folders to packages.
 $(LINKS):
@@ -83,4 +84,4 @@ $(LINKS):
 	touch $@
 
 clean:
-	rm -rf .venv build dist *.egg-info $(LINKS) $(dir $(AVR8JS) $(VSCODE_MODULES))
+	rm -rf .venv build dist *.egg-info $(LINKS) $(dir $(AVR8JS) $(DAP_CLIENT) $(VSCODE_MODULES))

@@ -17,6 +17,8 @@ from polyc.ir.values import I32, VOID, Address, Const, Type, Value
 from polyc.support.source import Position
 
 _PREFIX = "\0mark "
+READING = "\0reading"
+"""The file of the place that a reading of the clock gets. Its line is the reading's number."""
 
 
 class Kind(IntEnum):
@@ -57,6 +59,8 @@ class Shown:
     pointer: Address | None = None
     """If there is one, it holds the address from which the cells' offsets count."""
     is_settable: bool = True
+    is_built_in: bool = False
+    """The language's own, such as a time base."""
     mirror: Address | None = None
     """A cell that must be set with it."""
     whole: str = ""
@@ -87,8 +91,11 @@ class Marks:
         """The globals. `finish` adds those of the module's watches that are missing."""
         self.outputs: dict[str, Position] = {}
         """In a network, where each is defined."""
+        self.dormant: list[Position] = []
         self.alarms: list[Address] = []
         """Bits that are set with any variable, so that the program looks at it again."""
+        self.readings: dict[Position, int] = {}
+        """Where the user's own code reads the clock. The copy may keep one that nothing needs."""
         self._frames: dict[Function, Site] = {}
         self._owned: dict[Function, list[int]] = {}
 
@@ -116,6 +123,7 @@ class Marks:
 
     def finish(self, module: Module) -> None:
         """Before the module is linked."""
+        self.dormant = module.dormant
         described = {(each.name, each.cells) for each in self.variables}
         missing = (each for each in module.watches if (each.name, each.cells) not in described)
         self.variables += map(Shown.of, missing)
@@ -128,6 +136,9 @@ class Marks:
             for each in function.instructions():
                 if each.op in (Op.LOAD, Op.STORE) and _may_reach(each.operands[0], frame, shown):
                     each.detail = True  # The user may set a variable between any two steps.
+                elif each.op in (Op.MILLIS, Op.MICROS) and frame and each.position:
+                    number = self.readings.setdefault(each.position, len(self.readings) + 1)
+                    each.position = Position(READING, number, 1)
         module.functions[ENTRY].blocks[0].instructions.insert(0, self._mark(Site(Kind.RESET)))
 
     def _add_frame(self, function: Function) -> str:

@@ -21,7 +21,7 @@ _COMMANDS = (
     *("new", "examples"),
     *("build", "sim", "test", "prove", "check", "dump"),
     *("upload", "monitor", "repl", "targets"),
-    "lsp",
+    *("lsp", "dap"),
 )
 """Each is a function in the module of that name in `polyc.commands`."""
 

@@ -206,3 +206,4 @@ class Bench:
         text = f"fault at {format_time(self.epoch + time)}: {message or fault.message}"
         hint = f"it happened in the library's {function}" if function and not at else None
         self.result.fault = Diagnostic("error", at, text, hint)
+        self.result.fault_time = self.epoch + time

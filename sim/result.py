@@ -16,6 +16,9 @@ _LINE, _LINES_AT_ONCE = "%dus %s=%d\n", 4096
 NEVER = "never"
 """The subject of the failure of a `never` line."""
 
+JUST_BEFORE_MICROS = 1000
+"""How long before a failure the panel opens."""
+
 Reading = int | float | str | list[int | float]
 """The value of one of the program's variables."""
 
@@ -99,6 +102,7 @@ class Result:
     failures: list[Failure] = field(default_factory=list)
     warnings: list[Diagnostic] = field(default_factory=list)
     fault: Diagnostic | None = None
+    fault_time: int | None = field(default=None, repr=False)
     time: int = 0
     """When the run ended, in microseconds."""
     eeprom: bytes = field(default=b"", repr=False)

@@ -21,6 +21,10 @@ class UsageError(PolycError):
     exit_status = 2
 
 
+class MissingToolError(UsageError):
+    """A compiler that an engine needs."""
+
+
 class WarningsError(PolycError):
     def __init__(self, count: int) -> None:
         warnings = "is 1 warning" if count == 1 else f"are {count} warnings"

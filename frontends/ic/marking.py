@@ -19,7 +19,7 @@ from polyc.frontends.ic.network import (
     Register,
 )
 from polyc.frontends.ic.schedule import Schedule
-from polyc.frontends.ic.symbols import Globals, Variable
+from polyc.frontends.ic.symbols import Globals, Storage, Variable
 from polyc.frontends.ic.values import Values, type_of
 from polyc.ir import Address, Builder, Const, Module, Op, global_variable
 from polyc.ir.marks import Kind, Marks, Shown, Site
@@ -51,6 +51,12 @@ class Marker:
             for each in self._variables.values()
             if isinstance(value := aliases.get(each.node), Input) and each.first_use
         )
+        self._built_in: dict[str, Expression] = {
+            name: value
+            for name, each in self._variables.items()
+            if isinstance(value := aliases.get(each.node), Input)
+            and each.storage is Storage.BUILT_IN
+        }
         network.watched |= {node for each in self._definitions for node in nodes_of(each.value)}
         network.keeps_idle_gates = True
 
@@ -100,9 +106,11 @@ class Marker:
         futures: dict[object, Address] = {
             each.node: self._values.future(each.node).address for each in schedule.commits.values()
         }
-        for name, value in named.items():
+        for name, value in (named | self._built_in).items():
             node, position = uninverted(value), self._variables[name].node.position
-            show = partial(Shown, name, is_signed=True, defined_at=position)
+            show = partial(
+                Shown, name, is_signed=True, is_built_in=name not in named, defined_at=position
+            )
             if isinstance(value, Constant):
                 type = type_of(value.kind)
                 shown = show(type, (Const(type, value.value),))

@@ -5,7 +5,7 @@ A subroutine's frame lasts for as long as its return address is on the stack, ho
 
 from bisect import bisect_right
 
-from polyc.frontends.mcl.machine import FLAGS, Machine
+from polyc.frontends.mcl.machine import Machine
 from polyc.frontends.mcl.program import SP, Instruction, Program
 from polyc.ir import I1, I16, Value
 from polyc.ir.marks import Kind, Marks, Shown, Site
@@ -19,7 +19,11 @@ class Marker:
         self._registers = [
             *(Shown(f"R{n}", I16, (machine.register(n).address,), True) for n in range(SP)),
             Shown("SP", I16, (machine.register(SP).address,), is_settable=False),
-            *(Shown(f, I1, (machine.flags[f].address,), is_settable=False) for f in FLAGS),
+            # A program may well have a label N or C.
+            *(
+                Shown(f"PS.{name}", I1, (flag.address,), is_settable=False, whole="PS")
+                for name, flag in machine.flags.items()
+            ),
         ]
         marks.frame(self._builder.function, "start", program.code[program.start].position)
 

@@ -17,7 +17,8 @@ from polyc.ir import FALSE, I1, Address, Builder, Op, Value, Variable, Watch
 from polyc.ir.marks import Kind, Marks, Shown
 from polyc.support.names import in_natural_order
 
-_PULSES = [bit_name(bank, number) for bank in ("S", "R", "TK") for number in range(16)]
+_TRIGGERS = [bit_name("TK", number) for number in range(16)]
+_PULSES = [*(bit_name(bank, number) for bank in "SR" for number in range(16)), *_TRIGGERS]
 """Each scan begins with these at 0."""
 _OWN = {*STACK, *OUTPUTS, *_PULSES, *(bit for bit in VARIABLES if not bit.startswith("TQ"))}
 """Nothing but the scan changes them."""
@@ -39,6 +40,9 @@ class Words:
         steps, whole = self._program.steps, self._machine(self._zeros)
         for bit in sorted(self._network.reads - _OWN):
             code.set(self.copy(bit), code.get(self._state.variable(bit)))
+        written = {each.word.bit.replace("TQ", "TK") for each in steps}
+        for bit in filter(written.__contains__, _PULSES):
+            code.set(self.copy(bit), 0)
         self._marks.frame(code.function, "scan", steps[0].position if steps else None)
         for step in steps:
             stack = Shown("stack", I1, self._known(whole.stack), is_array=True)
@@ -51,10 +55,6 @@ class Words:
                 self._doubtful.add(bit_name("Q", number))
         self._emit(code, Machine.end)
 
-    def clear_pulses(self, code: Builder) -> None:
-        for bit in filter(self._copies.__contains__, _PULSES):
-            code.set(self.copy(bit), 0)
-
     def describe(self, watches: list[Watch]) -> list[Watch]:
         """Gives the module's watches, moved to the copies."""
         network, steps = self._network, self._program.steps
@@ -62,12 +62,15 @@ class Words:
         named |= {bit_name("Q", int(bit[1:], 16)) for bit in named if bit[0] in "SR" and bit[1:]}
         for word in (step.word for step in steps if step.word.action is Action.STORE_BYTE):
             named |= {bit_name(word.bank, number) for number in range(8)}
-        named = (named | network.reads).intersection(self._copies).difference(STACK, _PULSES)
+        named = (named | network.reads).intersection(self._copies).difference(STACK, _TRIGGERS)
         for bit in sorted(named, key=in_natural_order):
             follows = bit in _OWN and bit not in self._doubtful
             is_known = follows or bit in network.reads or bit in network.updates
             cell = self.copy(bit).address if is_known else None
-            self._marks.variables.append(Shown(bit, I1, (cell,), is_settable=bit in _OWN))
+            shown = Shown(
+                bit, I1, (cell,), is_settable=bit in _OWN, is_built_in=bit not in VARIABLES
+            )
+            self._marks.variables.append(shown)
         return [Watch(each.name, I1, (self.copy(each.name).address,)) for each in watches]
 
     def _machine(self, zeros: Iterable[str]) -> Machine:

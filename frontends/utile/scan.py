@@ -44,8 +44,6 @@ def write_scan(
             timing.trigger_changed(code, bit[-1], new)
         code.enter(after)
     pins.show_waiting(code)
-    if words:
-        words.clear_pulses(code)
     code.ret()
 
 

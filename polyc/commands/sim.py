@@ -6,9 +6,8 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -61,6 +60,10 @@ def sim(
     pictures: PictureFlags,
     live: Annotated[bool, typer.Option("--live", help="Steer it from a terminal panel.")] = False,
     paused: Annotated[bool, typer.Option("--paused", help="As --live, but start paused.")] = False,
+    at: Annotated[
+        str | None,
+        typer.Option("--at", metavar="TIME", help="As --paused, but at a time, or at 'failure'."),
+    ] = None,
     engine: Annotated[
         Engine | None, typer.Option("--engine", help="What runs it. [default: native]")
     ] = None,
@@ -88,6 +91,7 @@ def sim(
     from polyc.simulating import Interrupted, simulate
 
     job = settle(files, options, target, pins=pins, code=code)
+    paused, is_engine_named = paused or at is not None, engine is not None
     bridges.check("does not go with --pty; give it to a polyc monitor on that port" * pty)
     bridges.check("does not go with the live panel" * (live or paused))
     if pty:
@@ -125,26 +129,18 @@ def sim(
             if pictures.are_wanted
             else []
         )
-        run = partial(
-            simulate,
-            engine=engine,
-            target=target,
-            pins=job.pins,
-            code=job.form,
-            eeprom=_read_eeprom(eeprom),
-            track=track,
-        )
+        setting: dict[str, Any] = {"engine": engine, "target": target, "pins": job.pins}
+        setting |= {"code": job.form, "eeprom": _read_eeprom(eeprom), "track": track}
         is_interactive = scenario is None and duration is None
         has_results = bool(scenario or trace or eeprom or pictures.are_wanted)
         console = _Console(must_go_on=has_results and not is_interactive)
         plant = None
         if live or paused:
-            from polyc.commands.live import require_terminal, show_panel, start_steered
+            from polyc.commands.live import open_panel, require_terminal, show_panel
 
             require_terminal()
-            watch = engine is not Engine.CHIP
-            steered = start_steered(run, program, scenario, duration, watch=watch, is_paused=paused)
-            result = show_panel(steered, title)
+            setting |= {"is_engine_named": is_engine_named, "is_paused": paused, "at": at}
+            result = show_panel(open_panel(program, scenario, duration, title, **setting))
         else:
             observers: list[Observer] = []
             if bridges.flag:
@@ -165,12 +161,13 @@ def sim(
             if is_paced and not (scenario or trace or pictures.are_wanted):
                 observers.append(Forgetter())
             try:
-                result = run(
+                result = simulate(
                     program,
                     scenario,
                     duration=duration,
                     on_console=console.print,
                     observers=observers,
+                    **setting,
                 )
             except Interrupted as interruption:
                 result = interruption.result

@@ -3,6 +3,7 @@
 from functools import partial
 from pathlib import Path
 
+from polyc import runtime
 from polyc.building import image_for_simulator, module_for_simulator
 from polyc.ir.marks import Marks
 from polyc.program import Program, StrPath
@@ -12,6 +13,10 @@ from polyc.sim.scenarios.judges import Judges
 from polyc.sim.times import Time
 from polyc.simulating import set_stage, source_of, try_to_build
 from polyc.support.code_form import CodeForm
+
+FOR_EVER = "1000000h"
+"""The duration of a run that goes on after its scenario."""
+_LIBRARY = Path(runtime.__file__).parent
 
 
 def debug(
@@ -43,7 +48,8 @@ def debug(
         own = follower.shared_module(board)
         add_code = staged(track=track or (), judges=Judges(lambda: own, own)).judges.add_code
     marked = module_for_simulator(follower, target, add_code)
-    return Debugger(Builds.of(module, image, marked, marks, program.files), new_stage)
+    files = [each for each in program.files if not each.is_relative_to(_LIBRARY)]
+    return Debugger(Builds.of(module, image, marked, marks, files), new_stage)
 
 
 def declared_parts(program: Program) -> str:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from polyc.device.boards import find_board
 from polyc.projects.settings import Settings
-from polyc.sim.result import Failure, Result
+from polyc.sim.result import JUST_BEFORE_MICROS, NEVER, Failure, Result
 from polyc.sim.scenarios.actions import with_plain_line_ends
 from polyc.sim.scenarios.editing import ScenarioFile
 from polyc.sim.scenarios.recording import Recorder
@@ -90,7 +90,11 @@ class Tester:
         if warnings and job.options.warnings_as_errors:
             problems.append(WarningsError(len(warnings)).report())
         if problems:
-            problems.append(f"to see it: {_command(job, test)}")
+            plot = "--plot", f"{scenario.stem}.svg"
+            problems.append(f"to see it: {_command(job, test, *plot)}")
+            if result.fault or result.failures:
+                panel = "--live", "--at", _just_before(result, setup)
+                problems.append(f"to debug it: {_command(job, test, *panel)}")
         return Verdict(
             problems,
             [*map(str, warnings)],
@@ -125,14 +129,23 @@ def _simulator(job: Settings, setup: Setup) -> Callable[..., Result]:
     return partial(simulate, engine=setup.engine, target=setup.target, pins=job.pins, code=job.form)
 
 
-def _command(job: Settings, test: Test) -> str:
+def _command(job: Settings, test: Test, *flags: str) -> str:
     engine, target = test.setup
     words: list[object] = ["polyc", "sim", *job.files, "--scenario", test.scenario]
     words += ["--engine", engine] * (engine != "native") + ["-t", target] * bool(target)
     words += ["--pins", job.pins] * bool(job.pins and target)
     words += ["--code", job.code] * (engine == "chip" and job.code is CodeForm.MACHINE)
     words += job.options.as_flags()
-    return shlex.join(map(str, [*words, "--plot", f"{test.scenario.stem}.svg"]))
+    return shlex.join(map(str, [*words, *flags]))
+
+
+def _just_before(result: Result, setup: Setup) -> str:
+    """When a fault or a `never` comes depends on the engine, so the debugger must look for it."""
+    first = result.failures[0] if result.failures else None
+    if setup.engine != "chip" and (result.fault or (first and first.subject == NEVER)):
+        return "failure"
+    time = min(first.time if first else result.time, result.fault_time or result.time)
+    return format_time(max(time - JUST_BEFORE_MICROS, 0))
 
 
 def _problems(result: Result) -> list[str]:

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from polyc.support.cache import cached
-from polyc.support.errors import UsageError
+from polyc.support.errors import MissingToolError, UsageError
 
 _FLAGS = ("-O2", "-Wall", "-Wextra", "-shared", "-fPIC")
 
@@ -38,7 +38,7 @@ def load_library(
 
         def build() -> bytes:
             if not shutil.which(command[0]):
-                raise UsageError(f"{needs}, but {command[0]} was not found")
+                raise MissingToolError(f"{needs}, but {command[0]} was not found")
             includes = [f"-I{each}" for each in folders]
             arguments = [*command, *includes, *map(str, sources), "-o", str(library), *flags]
             done = subprocess.run(arguments, capture_output=True, text=True, check=False)

@@ -16,7 +16,7 @@ from polyc.support.diagnostics import printable, printable_lines
 
 _WIDEST_NAME, _TRACK_WIDTH = 16, 13
 _FRESH_FRAMES = 8
-_LIT, _DARK, _MOVED = "bold #4ade80", "#6b7280", "bold #38bdf8"
+LIT, DARK, MOVED, FRESH = "bold #4ade80", "#6b7280", "bold #38bdf8", "bold #facc15"
 
 
 class Control(Static):
@@ -49,14 +49,14 @@ class SignalControl(Control):
 class Lamp(SignalControl):
     def text(self, view: View) -> Text:
         is_lit = view.outputs[self.signal.name]
-        return Text.assemble(self.label, ("● on", _LIT) if is_lit else ("○ off", _DARK))
+        return Text.assemble(self.label, ("● on", LIT) if is_lit else ("○ off", DARK))
 
 
 class Gauge(SignalControl):
     def text(self, view: View) -> Text:
         value = view.outputs[self.signal.name]
         lit = self.notch(value) + (value > self.lowest)
-        bar = ("■" * lit, _LIT), ("·" * (_TRACK_WIDTH - lit), _DARK)
+        bar = ("■" * lit, LIT), ("·" * (_TRACK_WIDTH - lit), DARK)
         return Text.assemble(self.label, *bar, f" {value}")
 
 
@@ -65,7 +65,7 @@ class Switch(SignalControl, can_focus=True):
 
     def text(self, view: View) -> Text:
         is_on = view.inputs[self.signal.name]
-        return Text.assemble(self.label, ("━━● 1", _MOVED) if is_on else ("○── 0", _DARK))
+        return Text.assemble(self.label, ("━━● 1", MOVED) if is_on else ("○── 0", DARK))
 
     def action_flip(self) -> None:
         self.steered.set_input(self.signal.name, lambda value: 1 - value)
@@ -88,7 +88,7 @@ class Slider(SignalControl, can_focus=True):
     def text(self, view: View) -> Text:
         value = view.inputs[self.signal.name]
         notch = self.notch(value)
-        track = ("━" * notch + "●", _MOVED), ("─" * (_TRACK_WIDTH - 1 - notch), _DARK)
+        track = ("━" * notch + "●", MOVED), ("─" * (_TRACK_WIDTH - 1 - notch), DARK)
         number = (f"{self.typed}_", "bold") if self.typed else str(value)
         return Text.assemble(self.label, *track, " ", number)
 
@@ -150,7 +150,7 @@ class Variables(Control):
         return Text("\n").join(
             Text.assemble(
                 f"{printable(name):<{width}}  ",
-                (reading, "bold #facc15" if name in self.freshness else "bold"),
+                (reading, FRESH if name in self.freshness else "bold"),
             )
             for name, reading in readings.items()
         )
@@ -173,7 +173,7 @@ class Key(Control, can_focus=True):
 
     def text(self, view: View) -> Text:
         is_down = self.key in view.keypads[self.keypad]
-        return Text.assemble((f" {self.key:>2} ", f"reverse {_MOVED}" if is_down else ""))
+        return Text.assemble((f" {self.key:>2} ", f"reverse {MOVED}" if is_down else ""))
 
     def action_flip(self) -> None:
         self.steered.toggle_key(self.keypad, self.key)
@@ -189,7 +189,7 @@ class Console(Control):
 
 class Status(Control):
     def text(self, view: View) -> Text:
-        style = {"running": _LIT, "faulted": "bold #f87171"}.get(view.state, "bold #facc15")
+        style = {"running": LIT, "faulted": "bold #f87171"}.get(view.state, FRESH)
         return Text.assemble(
             (self.label, "bold"),
             f"   {view.time / 1e6:.3f} s   speed {view.speed:g}x   ",

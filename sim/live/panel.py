@@ -62,12 +62,16 @@ class Panel(App[None]):
             yield from self.column("Inputs", Direction.INPUT, controls.Switch, controls.Slider)
             yield from self.column("Outputs", Direction.OUTPUT, controls.Lamp, controls.Gauge)
             if self.steered.view.variables:
-                yield _boxed(VerticalScroll(controls.Variables()), "Variables")
+                yield boxed(VerticalScroll(controls.Variables()), "Variables")
+        yield from self.beneath_signals()
         yield HorizontalGroup(id="parts")
-        yield _boxed(VerticalScroll(controls.Console("console"), id="console"), "Console")
+        yield boxed(VerticalScroll(controls.Console("console"), id="console"), "Console")
         hint = "Enter sends a line to the console; Esc leaves"
         yield Input(placeholder=hint, id="typing", compact=True)
         yield Footer(compact=True)
+
+    def beneath_signals(self) -> Iterable[Widget]:
+        return ()
 
     def column(
         self,
@@ -83,7 +87,7 @@ class Panel(App[None]):
         rows = [kind(each, self.steered, width) for kind, each in zip(kinds, chosen, strict=True)]
         if rows:
             box = VerticalScroll(*rows, can_focus=direction is Direction.OUTPUT)
-            yield _boxed(box.set_class(any(each.bits > 1 for each in chosen), "wide"), title)
+            yield boxed(box.set_class(any(each.bits > 1 for each in chosen), "wide"), title)
 
     async def on_mount(self) -> None:
         self.query_one("#console").anchor()
@@ -99,7 +103,7 @@ class Panel(App[None]):
                 self.parts_shown.add(name)
                 keys = (controls.Key(name, str(key), self.steered) for key in range(_KEYS))
                 part = Grid(*keys) if name in view.keypads else controls.Display(name)
-                await self.query_one("#parts").mount(_boxed(part, name))
+                await self.query_one("#parts").mount(boxed(part, name))
         for control in self.query(controls.Control):
             control.show(view)
 
@@ -123,6 +127,6 @@ class Panel(App[None]):
         self.set_focus(None)
 
 
-def _boxed(widget: Widget, title: str) -> Widget:
+def boxed(widget: Widget, title: str) -> Widget:
     widget.border_title = Text(printable(title))
     return widget.add_class("box")

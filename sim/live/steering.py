@@ -14,13 +14,14 @@ from threading import Event, Thread
 
 from polyc.ir import Signal
 from polyc.sim.bench import Bench
+from polyc.sim.live.variables import Seen
 from polyc.sim.parts.keypad import Keypad
-from polyc.sim.result import Reading, Result
+from polyc.sim.result import Result
 from polyc.sim.run import Observer
 
 SPEEDS = (0.001, 0.01, 0.1, 0.25, 0.5, 1, 2, 5, 10, 60, 600, 3600)
 STEP_MICROS = 1000
-_TURN_SECONDS = 0.02
+TURN_SECONDS = 0.02
 _LONGEST_LAG_SECONDS = 0.25
 _LONGEST_SEARCH_MICROS = 60_000_000
 _CONSOLE_BYTES = 8192
@@ -33,7 +34,7 @@ class View:
     speed: float
     inputs: dict[str, int]
     outputs: dict[str, int]
-    variables: dict[str, Reading]
+    variables: dict[str, Seen]
     displays: dict[str, str]
     keypads: dict[str, frozenset[str]]
     """The keys that are down."""
@@ -55,6 +56,7 @@ class SteeredRun:
         self._speed: float = 1
         self._is_paused, self._must_stop = is_paused, False
         self._step_end = 0
+        self._next_view = 0.0
         self._awaited_change: object = None
         self._origin = (time.monotonic(), 0)
         """A wall time, and the virtual time that belongs to it."""
@@ -69,16 +71,16 @@ class SteeredRun:
 
     def set_input(self, name: str, change: Callable[[int], int]) -> None:
         """`change` gets the present value, which may be newer than that of the view."""
-        self._orders.put(lambda bench: bench.set_inputs({name: change(bench.inputs[name])}))
+        self._act(lambda bench: bench.set_inputs({name: change(bench.inputs[name])}))
 
     def send(self, data: bytes) -> None:
-        self._orders.put(lambda bench: bench.send(data))
+        self._act(lambda bench: bench.send(data))
 
     def toggle_key(self, name: str, key: str) -> None:
         def toggle(bench: Bench) -> None:
             bench.parts[name].set_key(key, key not in _keys_down(bench)[name])
 
-        self._orders.put(toggle)
+        self._act(toggle)
 
     def toggle_pause(self) -> None:
         self._orders.put(lambda bench: self._pace(bench, not self._is_paused, self._speed))
@@ -90,11 +92,11 @@ class SteeredRun:
 
         self._orders.put(change)
 
-    def step(self) -> None:
+    def step(self, micros: int = STEP_MICROS) -> None:
         def start(bench: Bench) -> None:
             owed = self._step_end if self._awaited_change is None else 0
             self._pace(bench, True, self._speed)
-            self._step_end = max(owed, bench.now) + STEP_MICROS
+            self._step_end = max(owed, bench.now) + micros
 
         self._orders.put(start)
 
@@ -102,7 +104,7 @@ class SteeredRun:
         def start(bench: Bench) -> None:
             self._pace(bench, True, self._speed)
             self._step_end = bench.now + _LONGEST_SEARCH_MICROS
-            self._awaited_change = _visible_state(bench)
+            self._awaited_change = self._visible_state(bench)
 
         self._orders.put(start)
 
@@ -110,6 +112,10 @@ class SteeredRun:
         self._must_stop = True
         self._orders.put(lambda _: None)
         return self._outcome.result()
+
+    def _act(self, action: Callable[[Bench], object]) -> None:
+        """For an order that the program can notice."""
+        self._orders.put(action)
 
     # In the program's thread
 
@@ -131,26 +137,33 @@ class SteeredRun:
             self.signals = {n: s for n, s in bench.result.signals.items() if n not in taken}
             self._origin = time.monotonic(), bench.now
         affordable = self._affordable_turn()
-        if self._awaited_change and self._awaited_change != _visible_state(bench):
+        if self._awaited_change and self._awaited_change != self._visible_state(bench):
             self._step_end, self._awaited_change = 0, None
         while not self._must_stop:
+            bench = self._bench  # An order may have gone back, to another run.
             is_stepping = bench.now < self._step_end
             is_held = self._is_paused and not is_stepping
-            self._publish(bench, "paused" if is_held else "running" if bench.board else "halted")
+            if not is_stepping or time.monotonic() > self._next_view:
+                self._next_view = time.monotonic() + TURN_SECONDS
+                self._publish(
+                    bench, "paused" if is_held else "running" if bench.board else "halted"
+                )
             try:
                 wait = None if is_held else 0 if is_stepping else self._seconds_ahead(bench)
                 self._orders.get(timeout=wait)(bench)
             except Empty:
-                wanted = min(_TURN_SECONDS * self._speed * 1e6, affordable)
-                self._turn = time.monotonic(), STEP_MICROS if is_stepping else math.ceil(wanted)
+                wanted = TURN_SECONDS * self._speed * 1e6
+                if is_stepping:
+                    wanted = STEP_MICROS if self._awaited_change else self._step_end - bench.now
+                self._turn = time.monotonic(), math.ceil(min(wanted, affordable))
                 return self._turn[1]
         return None
 
     def _affordable_turn(self) -> float:
         """Orders wait while the program runs, so a slow engine gets short turns at any speed."""
         began, micros = self._turn
-        seconds = max(time.monotonic() - began, _TURN_SECONDS)
-        return max(micros * 2 * _TURN_SECONDS / seconds, STEP_MICROS)
+        seconds = max(time.monotonic() - began, TURN_SECONDS)
+        return max(micros * 2 * TURN_SECONDS / seconds, STEP_MICROS)
 
     def _pace(self, bench: Bench, is_paused: bool, speed: float) -> None:
         self._is_paused, self._speed = is_paused, speed
@@ -165,29 +178,35 @@ class SteeredRun:
             self._origin = time.monotonic(), bench.now
         return max(ahead, 0)
 
+    def _variables(self, bench: Bench) -> dict[str, Seen]:
+        return {**bench.variables}
+
+    def _visible_state(self, bench: Bench) -> object:
+        """The variables are compared as text, since a NaN never equals itself."""
+        variables = repr(self._variables(bench))
+        return len(bench.result.output_log), len(bench.console), bench.displays, variables
+
     def _publish(self, bench: Bench, state: str) -> None:
+        self.view = self._view(bench, state)
+        self._has_view.set()
+
+    def _view(self, bench: Bench, state: str) -> View:
         result = bench.result
         problems = [*result.warnings, *result.failures, *filter(None, [result.fault])]
-        self.view = View(
+        return View(
             bench.now,
             state,
             self._speed,
             dict(bench.inputs),
             dict(bench.outputs),
-            bench.variables,
+            self._variables(bench),
             bench.displays,
             _keys_down(bench),
             bytes(bench.console[-_CONSOLE_BYTES:]),
             [f"{each.position or 'polyc'}: {each.message}" for each in problems[-3:]],
         )
-        self._has_view.set()
 
 
 def _keys_down(bench: Bench) -> dict[str, frozenset[str]]:
     parts = bench.parts.items()
     return {name: frozenset(part.pressed) for name, part in parts if isinstance(part, Keypad)}
-
-
-def _visible_state(bench: Bench) -> object:
-    """The variables are compared as text, since a NaN never equals itself."""
-    return len(bench.result.output_log), len(bench.console), bench.displays, repr(bench.variables)

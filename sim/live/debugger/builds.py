@@ -9,6 +9,7 @@ from polyc.backends.bytecode import BytecodeImage, compile_bytecode
 from polyc.device.boards import HOST_MEMORY
 from polyc.ir import Module
 from polyc.ir.marks import Marks
+from polyc.support.errors import UsageError
 from polyc.support.source import Position, Source
 from polyc.support.wiring import Wiring
 
@@ -52,7 +53,14 @@ class Builds:
         wanted = os.path.realpath(path)
         return next((e for e in self.sources if os.path.realpath(e.name) == wanted), None)
 
-    def code_from(self, source: Source, line: int) -> Position | None:
-        """The first line with code at or after this one."""
-        later = [number for file, number in self.lines if file == source.name and number >= line]
-        return source.at(min(later)) if later and line > 0 else None
+    def code_from(self, source: Source | None, line: int) -> Position:
+        """The first line with code at or after this one. Raises UsageError if it is of no use."""
+        if not source:
+            raise UsageError("this file is not part of the program")
+        written = [*self.lines, *((each.file, each.line) for each in self.marks.dormant)]
+        later = [number for file, number in written if file == source.name and number >= line > 0]
+        if not later:
+            raise UsageError("there is no code on this line or below it")
+        if (source.name, min(later)) not in self.lines:
+            raise UsageError(f"nothing can reach line {min(later)}")
+        return source.at(min(later))

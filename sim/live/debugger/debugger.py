@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from enum import Enum, StrEnum, auto
 from itertools import count
 
+from polyc.backends.faults import Fault
 from polyc.ir import Signal
 from polyc.sim.bench import Bench
 from polyc.sim.live.debugger.builds import Builds
@@ -17,13 +18,14 @@ from polyc.sim.live.debugger.memory import Subject
 from polyc.sim.live.debugger.run import Edit, Limit, Place, Run
 from polyc.sim.live.debugger.scope import Frame, Scope
 from polyc.sim.live.variables import Seen, spelt
-from polyc.sim.result import NEVER, Failure, Result
+from polyc.sim.result import JUST_BEFORE_MICROS, NEVER, Failure, Result
 from polyc.sim.scenarios.stage import Stage
 from polyc.support.diagnostics import Diagnostic
 from polyc.support.errors import UsageError
 from polyc.support.source import Position, Source
 
-JUST_BEFORE_MICROS = 1000
+LONGEST_STEP_MICROS = 3600 * 10**6
+"""A step takes no heed of the wall clock for so long."""
 _POINTS_AT_ONCE = 20_000
 _START = Place(1, 0)
 _LOST = (
@@ -61,6 +63,10 @@ class Stop:
     """Of the innermost frame, if that is not where it stands."""
     breakpoint: int | None = None
     has_returned: bool = False
+
+    @property
+    def is_in_scenario(self) -> bool:
+        return isinstance(self.failure, Failure)
 
 
 @dataclass(frozen=True)
@@ -133,10 +139,23 @@ class Debugger:
         return self._run.result
 
     @property
+    def scenario_end(self) -> int:
+        return self._run.stage.script.last_time or 0
+
+    @property
+    def has_halted(self) -> bool:
+        return not (self._engine.is_powered or self._engine.world.must_stop)
+
+    def is_wanted(self, warning: Diagnostic) -> bool:
+        return self._run.stage.is_wanted(warning)
+
+    @property
     def is_idle(self) -> bool:
         """The program waits for an input, and none is planned."""
-        world = self._engine.world
-        is_woken = self._engine.is_powered and (world.has_news or self._engine.on_the_wire)
+        engine = self._engine
+        is_woken = engine.is_powered and (
+            engine.world.has_news or engine.on_the_wire or self.bench.unsent
+        )
         return Reason.IS_IDLE in self._run.reasons and not (is_woken or self._run.has_more_to_come)
 
     def close(self) -> Result:
@@ -159,14 +178,15 @@ class Debugger:
 
     def add_breakpoint(self, source: Source | None, line: int, condition: str = "") -> Breakpoint:
         """On a line with no code, it moves to the next that has some."""
-        position = self.builds.code_from(source, line) if source else None
-        problem = "" if position else "there is no code on this line or below it"
-        if position and (condition := condition.strip()):
-            problem = self._problem_with(condition, position)
-        problem = problem if source else "this file is not part of the program"
-        new = Breakpoint(next(self._numbers), None if problem else position, condition, problem)
-        self.breakpoints += [] if problem else [new]
-        return new
+        number, condition = next(self._numbers), condition.strip()
+        try:
+            position = self.builds.code_from(source, line)
+        except UsageError as error:
+            return Breakpoint(number, None, condition, str(error))
+        if condition and (problem := self._problem_with(condition, position)):
+            return Breakpoint(number, None, condition, problem)
+        self.breakpoints.append(Breakpoint(number, position, condition))
+        return self.breakpoints[-1]
 
     def add_watchpoint(self, subject: Subject, condition: str = "") -> Watchpoint:
         if condition := condition.strip():
@@ -187,8 +207,11 @@ class Debugger:
 
     # Setting things
 
-    def assign(self, subject: Subject, text: str, frame: Frame) -> None:
+    def assign(self, subject: Subject, text: str, frame: Frame) -> Subject:
+        """Gives what was set, which for the program's name for an input is that input."""
+        subject = self.scope.settable(subject)
         self._edit(self.scope.setter(subject, text, frame))
+        return subject
 
     def act(self, action: Callable[[Bench], object]) -> None:
         """Does something to the bench, now and at this point of every later run."""
@@ -240,7 +263,9 @@ class Debugger:
         if self._run.failures and self.stops_at_failures:
             first = self._run.failures[0]
             description = "; ".join(each.message for each in self._run.failures[:3])
-            return Stop(Cause.FAILURE, description, first)
+            # The two stacks overflow at different calls.
+            is_exact = not first.message.endswith(Fault.STACK_OVERFLOW.message)
+            return Stop(Cause.FAILURE, description, first, first.position if is_exact else None)
         return Stop(Cause.FAILURE, _LOST) if Reason.IS_LOST in self._run.reasons else None
 
     def _end_of_motion(self, *, has_moved: bool = True) -> Stop | None:

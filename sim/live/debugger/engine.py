@@ -1,15 +1,16 @@
 """The two VMs of pair.h, as one engine that calls back at the points that it is asked for."""
 
 import ctypes
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from ctypes import c_size_t, c_uint8, c_uint32, c_uint64, c_void_p
 from enum import IntEnum, IntFlag
 from itertools import pairwise
 from pathlib import Path
 
+from polyc.backends.image import Image, Origin
 from polyc.backends.world import Request, World
-from polyc.ir.marks import site_number
+from polyc.ir.marks import READING, site_number
 from polyc.sim.bench import Bench
 from polyc.sim.engines.vm import SOURCES, VmEngine, load_vm, machine_for
 from polyc.sim.live.debugger.builds import Builds
@@ -71,7 +72,7 @@ class _Pair(ctypes.Structure):
         *_fields(c_uint32, "awaits_meeting reports_steps step_depth return_depth step_task"),
         ("passed_serial", c_uint32),
         ("frames", _Frame * _MOST_FRAMES),
-        ("site_at", c_uint32 * ADDRESSES),
+        *_fields(c_uint32 * ADDRESSES, "site_at leader_readings follower_readings"),
         ("ram", c_uint8 * ADDRESSES),
         ("is_unset", c_uint8 * ADDRESSES),
     )
@@ -103,11 +104,15 @@ class PairedEngine(VmEngine):
             at = site.position if site.takes_breakpoint else None
             line = lines.setdefault((at.file, at.line), len(lines) + 1) if at else 0
             self._sites[number] = _Site(site.kind, line, site.frame_bytes)
-        image = self.builds.marked_image
-        starts = pairwise([*(each.address for each in image.origins), image.code.stop])
-        for origin, (start, end) in zip(image.origins, starts, strict=True):
+        pair, builds = self.pair, self.builds
+        for origin, places in _reported(builds.marked_image):
             if (marked := site_number(origin.message)) is not None:
-                self.pair.site_at[start + 1 : end + 1] = [marked + 1] * (end - start)
+                _fill(pair.site_at, places, marked + 1)
+            elif origin.position and origin.position.file == READING:
+                _fill(pair.follower_readings, places, origin.position.line)
+        for origin, places in _reported(builds.image):
+            if origin.position in builds.marks.readings:
+                _fill(pair.leader_readings, places, builds.marks.readings[origin.position])
 
     def break_at(self, sites: set[int]) -> None:
         for number in sites ^ self._breaks:
@@ -184,3 +189,14 @@ class PairedEngine(VmEngine):
                 self.on_point(Reason(reasons))
         except BaseException as error:  # It cannot pass through C, so `run` raises it.
             self.error, world.must_stop = error, True
+
+
+def _reported(image: Image) -> Iterator[tuple[Origin, range]]:
+    """The VM stands just beyond some part of an instruction when it asks for a service."""
+    starts = pairwise([*(each.address for each in image.origins), image.code.stop])
+    for origin, (start, end) in zip(image.origins, starts, strict=True):
+        yield origin, range(start + 1, end + 1)
+
+
+def _fill(table: "ctypes.Array[c_uint32]", places: range, number: int) -> None:
+    table[places.start : places.stop] = [number] * len(places)

@@ -1,12 +1,14 @@
-/* Sends a VM's use of the outside world to EXCHANGE, under the number of the service. */
+/* Sends a VM's use of the outside world to EXCHANGE, under the number of the service.
+ * READINGS tells which of the user's readings of the clock is at an address, if any.
+ */
 
 #define ASK(name, first, second) EXCHANGE(((struct exchange){SERVICE_##name, first, second}))
 
 #define port_halt() ASK(HALT, 0, 0)
 #define port_fault(code) ASK(FAULT, code, 0)
 #define port_sample() ASK(SAMPLE, 0, 0)
-#define port_millis() ASK(MILLIS, 0, 0)
-#define port_micros() ASK(MICROS, 0, 0)
+#define port_millis() ASK(MILLIS, READINGS[vm_pc], 0)
+#define port_micros() ASK(MICROS, READINGS[vm_pc], 0)
 #define port_wait_millis(deadline) ASK(WAIT_MILLIS, deadline, 0)
 #define port_wait_micros(deadline) ASK(WAIT_MICROS, deadline, 0)
 #define port_idle() ASK(IDLE, 0, 0)

@@ -40,6 +40,7 @@ static void warn(uint32_t value)
 
 #define host follower
 #define EXCHANGE ask_for
+#define READINGS pair.follower_readings
 #define port_warn warn
 #define port_clear_ram() memset(pair.ram, 0, ADDRESSES)
 #undef WRITE_NEXT

@@ -13,6 +13,7 @@ static uint32_t ask_for(struct exchange wanted)
 }
 
 #define EXCHANGE ask_for
+#define READINGS pair.leader_readings
 #undef BEFORE_INSTRUCTION
 #define BEFORE_INSTRUCTION()                       \
     if (!(host.steps % INSTRUCTIONS_IN_A_TURN))    \

@@ -192,6 +192,14 @@ static int reads_clock(struct exchange wanted)
     return wanted.service == SERVICE_MILLIS || wanted.service == SERVICE_MICROS;
 }
 
+/* A reading of the clock that is not the user's own has no number in the follower. */
+static int is_same(struct exchange asked, struct exchange wanted)
+{
+    if (reads_clock(asked) && !asked.first)
+        wanted.first = 0;
+    return !memcmp(&asked, &wanted, sizeof wanted);
+}
+
 static void lose_follower(void)
 {
     pair.mode = FOLLOWER_LOST;
@@ -209,7 +217,7 @@ static int meet(struct exchange wanted)
         int is_fault = wanted.service == SERVICE_FAULT;
 
         let_follower_lead();
-        if (asked && !memcmp(asked, &wanted, sizeof wanted))
+        if (asked && is_same(*asked, wanted))
             return 1;
         if (is_fault && (asked || turns == MOST_TURNS_BEFORE_A_FAULT)) {
             if (wanted.first == FAULT_STACK_OVERFLOW) /* Their stacks are not equally deep. */

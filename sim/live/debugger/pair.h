@@ -62,6 +62,7 @@ struct pair {
     uint32_t reports_steps, step_depth, return_depth, step_task, passed_serial;
     struct frame frames[MOST_FRAMES];
     uint32_t site_at[ADDRESSES]; /* By the address after a mark. Site 0 is none. */
+    uint32_t leader_readings[ADDRESSES], follower_readings[ADDRESSES];
     uint8_t ram[ADDRESSES];
     uint8_t is_unset[ADDRESSES];
 };

@@ -160,11 +160,14 @@ class Scope:
 
     # Setting
 
+    def settable(self, subject: Subject) -> Subject:
+        is_fixed = isinstance(subject, Variable) and not (
+            subject.shown.is_settable or subject.serial
+        )
+        return (is_fixed and self._engine.bench.input_names.find(subject.name)) or subject
+
     def setter(self, subject: Subject, text: str, frame: Frame) -> Callable[[PairedEngine], None]:
         """What gives it the value of the text. Raises UsageError if that cannot be done."""
-        inputs = self._engine.bench.input_names
-        if isinstance(subject, Variable) and not subject.shown.is_settable:
-            subject = (not subject.serial and inputs.find(subject.name)) or subject
         if isinstance(subject, Signal):
             if subject.direction is Direction.OUTPUT:
                 raise UsageError(f"{subject.name} is an output, so it cannot be set")

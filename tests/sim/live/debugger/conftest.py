@@ -1,0 +1,3 @@
+from tests.helpers.debugging import debugged
+
+__all__ = ["debugged"]
