@@ -19,7 +19,7 @@ from polyc.frontends.ic.network import (
     Register,
 )
 from polyc.frontends.ic.schedule import Schedule
-from polyc.frontends.ic.symbols import Globals, Storage, Variable
+from polyc.frontends.ic.symbols import INTERNAL_INPUTS, Globals, Storage, Variable
 from polyc.frontends.ic.values import Values, type_of
 from polyc.ir import Address, Builder, Const, Module, Op, global_variable
 from polyc.ir.marks import Kind, Marks, Shown, Site
@@ -57,6 +57,8 @@ class Marker:
             if isinstance(value := aliases.get(each.node), Input)
             and each.storage is Storage.BUILT_IN
         }
+        spellings = (each for each in INTERNAL_INPUTS.items() if each[1] in self._built_in)
+        self._built_in |= {word: self._built_in[name] for word, name in spellings}
         network.watched |= {node for each in self._definitions for node in nodes_of(each.value)}
         network.keeps_idle_gates = True
 
@@ -107,7 +109,8 @@ class Marker:
             each.node: self._values.future(each.node).address for each in schedule.commits.values()
         }
         for name, value in (named | self._built_in).items():
-            node, position = uninverted(value), self._variables[name].node.position
+            node = uninverted(value)
+            position = self._variables[name].node.position if name in named else None
             show = partial(
                 Shown, name, is_signed=True, is_built_in=name not in named, defined_at=position
             )

@@ -29,7 +29,7 @@ from polyc.frontends.ic.wiring import Wiring
 from polyc.ir import Direction, Signal
 from polyc.support.source import Position
 
-_INTERNAL_INPUTS = {
+INTERNAL_INPUTS = {
     "EOI": END_OF_INITIALISATION,
     "STDIN": CONSOLE_LINES,
     **dict(zip(("T10ms", "T100ms", "T1sec", "T10sec", "T1min"), TIME_BASES, strict=True)),
@@ -41,7 +41,7 @@ _CONSTANTS: dict[str, Constant | Timing] = {
     "iClock": Timing(),
     MISSING_TIME_BASE: LO,
 }
-BUILT_IN_NAMES = frozenset({*BUILTINS, *_INTERNAL_INPUTS, *_CONSTANTS})
+BUILT_IN_NAMES = frozenset({*BUILTINS, *INTERNAL_INPUTS, *_CONSTANTS})
 
 _SIGNAL = re.compile(r"([IQ])(?:X0*([0-9]+\.[0-7])|([BWL])0*([0-9]+))")
 NUMBERING = re.compile(r"(?:(?<=[0-9])y|(?<![0-9]))[0-9]+(?:x[0-9]+)*$")
@@ -173,8 +173,8 @@ class Globals:
     def predeclared(self, name: str) -> Variable | None:
         """An input, an output or a built-in name, made when it is first asked for."""
         signal = signal_named(name)
-        name = signal.name if signal else _INTERNAL_INPUTS.get(name, name)
-        if not (signal or name in _CONSTANTS or name in _INTERNAL_INPUTS.values()):
+        name = signal.name if signal else INTERNAL_INPUTS.get(name, name)
+        if not (signal or name in _CONSTANTS or name in INTERNAL_INPUTS.values()):
             return None
         known = self.symbols.get(name)
         if not isinstance(known, Variable):

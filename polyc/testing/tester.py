@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from polyc.device.boards import find_board
 from polyc.projects.settings import Settings
+from polyc.sim.bench import Bench
 from polyc.sim.result import JUST_BEFORE_MICROS, NEVER, Failure, Result
 from polyc.sim.scenarios.actions import with_plain_line_ends
 from polyc.sim.scenarios.editing import ScenarioFile
@@ -27,6 +28,7 @@ from polyc.testing.coverage import Coverage, measure
 from polyc.testing.discovery import console_file, program_of
 
 _MOST_FAILURES, _MOST_DIFF_LINES, _CONSOLE_BYTES = 10, 40, 16384
+_MOST_LOOKS = 10_000
 _EXPECTATION = re.compile(r"^[^\S\n]*[^\s#]+[^\S\n]+(expect|never)\b", re.MULTILINE | re.IGNORECASE)
 
 
@@ -84,17 +86,20 @@ class Tester:
         program = job.options.compile(job.files)
         result = _simulator(job, setup)(program, scenario)
         problems = _problems(result)
-        if console := console_file(scenario):
-            problems += _console_difference(console, result.console)
+        at = _just_before(result, setup) if problems else None
+        console = console_file(scenario)
+        if console and (difference := _console_difference(console, result.console)):
+            problems += difference
+            run = partial(_simulator(job, setup), program, scenario)
+            at = at or _before_first_difference(run, console, result.time)
         warnings = [*in_line_order(program.warnings), *result.warnings]
         if warnings and job.options.warnings_as_errors:
             problems.append(WarningsError(len(warnings)).report())
         if problems:
             plot = "--plot", f"{scenario.stem}.svg"
             problems.append(f"to see it: {_command(job, test, *plot)}")
-            if result.fault or result.failures:
-                panel = "--live", "--at", _just_before(result, setup)
-                problems.append(f"to debug it: {_command(job, test, *panel)}")
+        if at:
+            problems.append(f"to debug it: {_command(job, test, '--live', '--at', at)}")
         return Verdict(
             problems,
             [*map(str, warnings)],
@@ -146,6 +151,23 @@ def _just_before(result: Result, setup: Setup) -> str:
         return "failure"
     time = min(first.time if first else result.time, result.fault_time or result.time)
     return format_time(max(time - JUST_BEFORE_MICROS, 0))
+
+
+def _before_first_difference(run: Callable[..., Result], saved: Path, end: int) -> str:
+    """A result does not say when each byte was printed, so that takes a second run."""
+    expected, period = plain_text(saved.read_bytes()).encode(), max(end // _MOST_LOOKS, 1000)
+    agreed_at = agreed_bytes = 0
+
+    def look(bench: Bench) -> int | None:
+        nonlocal agreed_at, agreed_bytes
+        is_new = len(bench.console) > agreed_bytes
+        if is_new and not expected.startswith(with_plain_line_ends(bytes(bench.console))):
+            return None
+        agreed_at, agreed_bytes = bench.now, len(bench.console)
+        return period
+
+    run(observers=[look])
+    return format_time(max(agreed_at - JUST_BEFORE_MICROS, 0))
 
 
 def _problems(result: Result) -> list[str]:

@@ -3,39 +3,41 @@
 from collections.abc import Iterable
 from typing import ClassVar
 
+from rich.text import Text
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, VerticalScroll
 from textual.widget import Widget
-from textual.widgets import Input
+from textual.widgets import Input, Static
 
+from polyc.sim.live.controls import FRESH
 from polyc.sim.live.debugged import DebuggedRun
 from polyc.sim.live.debugger.debugger import Debugger, Motion
 from polyc.sim.live.listing import Language, Listing, Message, Stack
 from polyc.sim.live.panel import Panel, boxed
 
-_HINT = "i in  o over  u out  b back  t break  l last change  ? keys"
+_HINT = "? keys  i in  o over  u out  b back  t break  l last change"
 _KEYS = (
-    ("i", "move('IN')", "Step in"),
-    ("o", "move('OVER')", "Step over"),
-    ("u", "move('OUT')", "Step out"),
-    ("b", "step_back", "Step back"),
-    ("r", "run_back", "Run back"),
-    ("l", "ask('last ')", "Go to a last change"),
-    ("g", "ask('at ')", "Go to a time"),
-    ("t", "breakpoint", "Breakpoint on or off"),
-    ("T", "ask('break {line} if ')", "Breakpoint with a condition"),
-    ("w", "ask('watch ')", "Stop at a change"),
-    ("v", "ask('set ')", "Set a value"),
-    ("e", "ask('print ')", "Evaluate"),
-    ("colon", "ask('')", "Any command"),
-    ("k", "cursor(-1)", "Line up"),
-    ("j", "cursor(1)", "Line down"),
-    ("K", "cursor(-10)", "Ten lines up"),
-    ("J", "cursor(10)", "Ten lines down"),
-    ("f", "frame", "Next frame"),
-    ("F", "file", "Next file"),
-    ("d", "hide", "Hide or show the source"),
-    ("question_mark", "keys", "These keys"),
+    ("i", "move('IN')", "step in"),
+    ("o", "move('OVER')", "over"),
+    ("u", "move('OUT')", "out"),
+    ("b", "step_back", "back"),
+    ("r", "run_back", "run back"),
+    ("l", "ask('last ')", "last change"),
+    ("g", "ask('at ')", "go to a time"),
+    ("t", "breakpoint", "breakpoint"),
+    ("T", "ask('break {line} if ')", "with a condition"),
+    ("w", "ask('watch ')", "watch"),
+    ("v", "ask('set ')", "set a value"),
+    ("e", "ask('print ')", "evaluate"),
+    (":", "ask('')", "any command"),
+    ("k", "cursor(-1)", "up"),
+    ("j", "cursor(1)", "down"),
+    ("K", "cursor(-10)", "ten up"),
+    ("J", "cursor(10)", "ten down"),
+    ("f", "frame", "next frame"),
+    ("F", "file", "next file"),
+    ("d", "hide", "hide the source"),
+    ("?", "keys", "these keys"),
 )
 
 
@@ -49,6 +51,7 @@ class DebugPanel(Panel):
         Listing.box { padding: 0; }
         #stack { width: 28%; min-width: 20; }
         Message { padding: 0 1; }
+        #keys { display: none; padding: 0 1; }
         #command { display: none; padding: 0 2; }
         """
     )
@@ -62,6 +65,10 @@ class DebugPanel(Panel):
     def beneath_signals(self) -> Iterable[Widget]:
         stack = boxed(VerticalScroll(Stack(self.debugged), id="stack"), "Stack")
         yield Horizontal(self.listing.add_class("box"), stack, id="debugger")
+        keys = (
+            Text.assemble((key, FRESH), f" {what}".replace(" ", "\xa0")) for key, _, what in _KEYS
+        )
+        yield Static(Text("  ").join(keys), id="keys")
         yield Message(self.debugged)
         yield Input(id="command", compact=True, select_on_focus=False)
 
@@ -120,7 +127,5 @@ class DebugPanel(Panel):
         self.share_height()
 
     def action_keys(self) -> None:
-        if self.screen.query("HelpPanel"):
-            self.action_hide_help_panel()
-        else:
-            self.action_show_help_panel()
+        keys = self.query_one("#keys")
+        keys.display = not keys.display

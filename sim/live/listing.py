@@ -157,6 +157,6 @@ class Message(Control):
 
     def text(self, view: View) -> Text:
         message = self.steered.sight.message
-        is_told = any(problem.endswith(message) for problem in view.problems)
+        is_told = any(problem.endswith(message.rpartition("; ")[2]) for problem in view.problems)
         self.display = bool(message) and not is_told
         return Text(printable(message), FRESH)

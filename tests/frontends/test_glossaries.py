@@ -54,7 +54,7 @@ def test_ic():
         *ic_lexer.KEYWORDS,
         *parser.PRAGMAS,
         *symbols.BUILT_IN_NAMES,
-        *symbols._INTERNAL_INPUTS.values(),
+        *symbols.INTERNAL_INPUTS.values(),
         *builtin_blocks.PRIMITIVES,
         "this",
     }

@@ -6,7 +6,7 @@
 
 #include "pair.h"
 
-#define INSTRUCTIONS_IN_A_TURN 128
+#define INSTRUCTIONS_IN_A_TURN 48 /* To the leader's 16, which do about as much. */
 #define INSTRUCTIONS_IN_A_MICROSECOND 4
 #define MOST_TURNS_WITHOUT_PAUSE 256
 #define MOST_TURNS_BEFORE_A_FAULT 100000

@@ -61,8 +61,8 @@ def test_breakpoints_steps_frames_and_going_back(on_screen):
         await panel.sees("◆▶ 3")
         await type_in(panel, "e", "[b]")
         await panel.sees("expected a signal, a variable or a number, found '['")
-        await panel.press("d")
-        await panel.sees("Variables")
+        await panel.press("d", "question_mark")
+        await panel.sees("Variables", "r run back")
         assert "fact" not in panel.screen()
 
     assert on_screen("sim f.logo --paused", {"f.logo": FACTORIAL}, script).status == 0
@@ -118,7 +118,7 @@ def test_the_search_that_the_docs_describe(cli, on_screen):
         await panel.sees("pump has changed from 1 to 0", "▶ 6")
         await type_in(panel, "l", "ranDry")
         await panel.sees("6.005 s", "ranDry has changed from 0 to 1", "▶ 7")
-        assert styles_of(panel, "flow") == {LIT}
+        assert styles_of(panel, "flow") == styles_of(panel, "T1sec") == {LIT}
 
     on_screen(debugging_command(cli, files), None, script)
 
@@ -153,3 +153,18 @@ def test_another_engine_has_no_source_but_goes_to_a_time(on_screen):
     assert on_screen("sim x.ic --at 2.5s --engine native", files, script).status == 0
     refused = on_screen("sim x.ic --scenario x.scn --at failure --engine native", None, script)
     assert (refused.status, "needs the vm engine" in refused.stderr) == (2, True)
+
+
+def test_the_command_for_a_console_that_differs_opens_before_the_first_wrong_byte(cli):
+    files = {"p.logo": "on-startup [print 1 wait 5 print 3]", "p.scn": "1s end", "p.out": "1\n2\n"}
+    assert debugging_command(cli, files)[-3:] == ["--live", "--at", "499ms"]
+
+
+def test_without_a_c_compiler_the_panel_has_no_debugger(on_screen, monkeypatch):
+    async def script(panel):
+        await panel.sees("QX0.0 ● on")
+        assert "Stack" not in panel.screen()
+
+    monkeypatch.setenv("CC", "no-such-compiler")
+    done = on_screen("sim x.ic --live", {"x.ic": "QX0.0 = ~IX0.0;"}, script)
+    assert (done.status, "has no debugger" in done.stderr) == (0, True)

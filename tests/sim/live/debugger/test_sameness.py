@@ -5,6 +5,7 @@ import pytest
 import polyc
 from polyc.interactive.debugging import debug
 from polyc.sim.live.debugger.debugger import Motion
+from tests.fuzzing.agreement import WRITERS
 from tests.helpers.programs import ROOT, compile_text
 from tests.helpers.sweeps import sample
 from tests.project.test_examples import EXAMPLES
@@ -27,30 +28,42 @@ def assert_same(program, scenario, **options):
         stop = debugger.advance(debugger.bench.now + plain.time // 37 + 1)
         assert "cannot follow" not in (stop.description if stop else "")
     assert [getattr(debugger.result, each) for each in SEEN] == [getattr(plain, e) for e in SEEN]
-    return plain
+    return plain, debugger
 
 
 @pytest.mark.parametrize("path", sample(EXAMPLES, 3), ids=lambda p: str(p.relative_to(ROOT)))
 def test_example(path):
-    plain = assert_same(polyc.compile(path), path.with_suffix(".scn"))
+    plain, _ = assert_same(polyc.compile(path), path.with_suffix(".scn"))
     assert plain.trace or plain.console
+
+
+@pytest.mark.sweep_only
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("writer", WRITERS)
+def test_a_random_program_and_the_values_shown_at_its_end(writer, seed):
+    text, extension, scenario, _ = WRITERS[writer](seed)
+    program = compile_text(text, extension)
+    scope = assert_same(program, scenario)[1].scope
+    shown = {each.name: scope.memory.read(each) for each in scope.globals}
+    for name, value in polyc.simulate(program, scenario, engine="vm", watch=True).variables.items():
+        assert shown.get(name) is None or repr(shown[name]).strip("[]") == repr(value).strip("[]")
 
 
 def test_a_program_that_counts_its_own_speed():
     text = """global [n unused] on-startup [
       loop [setunused timer setn n + 1 if timer > 3 [print n setn 0 resett]]]"""
-    assert len(assert_same(compile_text(text, "logo"), "15ms end").console.split()) > 2
+    assert len(assert_same(compile_text(text, "logo"), "15ms end")[0].console.split()) > 2
 
 
 def test_more_output_than_the_queue_holds_between_long_waits():
     text = "on-startup [repeat 3 [repeat 1500 [print 1234] wait 99 mwait 999]]"
-    assert len(assert_same(compile_text(text, "logo"), "40s end").console) > 4096 * 6
+    assert len(assert_same(compile_text(text, "logo"), "40s end")[0].console) > 4096 * 6
 
 
 def test_a_halt_a_power_cycle_and_the_eeprom_on_a_target():
     text = "Dim n As PersistentByte\nSub Main()\nn = n + 2\nDebug n\nPause 3\nHigh 1\nEnd Sub"
     scenario = '1s power-cycle\n2s send "x"\n3s expect P1=0\n3s power-cycle\n4s end'
-    plain = assert_same(compile_text(text, "inb"), scenario, target="pic16f877")
+    plain, _ = assert_same(compile_text(text, "inb"), scenario, target="pic16f877")
     assert (plain.console, len(plain.failures)) == (b"135", 1)
 
 
