@@ -52,6 +52,9 @@ class DebuggedRun(SteeredRun):
             self._pace(bench, True, self._speed)
             self._step_end = bench.now + LONGEST_STEP_MICROS
             self._start(motion)
+            # Most steps end at once, and must do so before the next key is taken.
+            if stop := self._debugger.advance(self._step_end):
+                self._hold(stop)
 
         self._orders.put(start)
 
@@ -98,6 +101,8 @@ class DebuggedRun(SteeredRun):
                     break
             if stop:
                 self._hold(stop)
+            elif debugger.is_step_drawn_out and self._step_end:
+                self._pace(debugger.bench, False, self._speed)
         return debugger.close()
 
     def _start(self, motion: Motion) -> None:

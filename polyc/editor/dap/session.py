@@ -8,7 +8,7 @@ from polyc.editor.dap.inspection import Inspection
 from polyc.editor.dap.launching import launch
 from polyc.editor.dap.places import Places
 from polyc.editor.dap.protocol import Arguments, Connection, Json
-from polyc.sim.live.debugger.debugger import LONGEST_STEP_MICROS, Cause, Debugger, Motion, Stop
+from polyc.sim.live.debugger.debugger import Cause, Debugger, Motion, Stop
 from polyc.sim.times import format_time
 from polyc.support.diagnostics import Diagnostic
 from polyc.support.errors import UsageError
@@ -16,7 +16,7 @@ from polyc.support.errors import UsageError
 THREAD = 1
 
 _FAILED_EXPECTATION, _FAULT = 1, 4
-_TURN_MICROS = 20_000
+_TURN_MICROS, _FREE_TURN_MICROS = 20_000, 10_000_000
 _HEAD_START_MICROS = 60_000_000
 """So long it looks for a breakpoint at full speed, in a run that otherwise keeps real time."""
 
@@ -140,13 +140,14 @@ class Session:
         debugger, now = self.debugger, self.debugger.bench.now
         if self._has_scenario:
             return None
-        lead = _HEAD_START_MICROS if debugger.breakpoints or debugger.watchpoints else 0
-        free_until = self._started_at + (
-            lead if self._motion is Motion.RUN else LONGEST_STEP_MICROS
-        )
-        if now < free_until and not debugger.is_idle:
+        if self._motion is Motion.RUN:
+            has_goal = debugger.breakpoints or debugger.watchpoints
+            is_free = bool(has_goal) and now < self._started_at + _HEAD_START_MICROS
+        else:
+            is_free = not debugger.is_step_drawn_out
+        if is_free and not debugger.is_idle:
             self._origin = None
-            return min(free_until, now + _TURN_MICROS * 50)
+            return now + _FREE_TURN_MICROS
         self._origin = self._origin or (time.monotonic(), now)
         return now + _TURN_MICROS
 
@@ -170,7 +171,10 @@ class Session:
             self._connection.tell("terminated")
             return
         self._tell([stop.failure] if stop.failure else [])
-        is_entry, self._stops_on_entry = self._stops_on_entry and stop.cause is Cause.STEP, False
+        is_entry, self._stops_on_entry = (
+            self._stops_on_entry and stop.cause in (Cause.STEP, Cause.BREAKPOINT),
+            False,
+        )
         cause = Cause.ENTRY if is_entry else stop.cause
         hit = [self.client_ids.get(each, each) for each in filter(None, [stop.breakpoint])]
         description = stop.description

@@ -24,8 +24,9 @@ from polyc.support.diagnostics import Diagnostic
 from polyc.support.errors import UsageError
 from polyc.support.source import Position, Source
 
-LONGEST_STEP_MICROS = 3600 * 10**6
-"""A step takes no heed of the wall clock for so long."""
+LONGEST_STEP_MICROS = 24 * 3600 * 10**6
+_BUSY_STEP = Place(50_000, 10**7)
+"""A step that has gone so far in both ways probably polls for something that the user must do."""
 _POINTS_AT_ONCE = 20_000
 _START = Place(1, 0)
 _LOST = (
@@ -121,7 +122,7 @@ class Debugger:
         """None while it is under way."""
         self._numbers = count(1)
         self._edits: list[Edit] = []
-        self._stepping = _Stepping()
+        self._stepping, self._started_at = _Stepping(), _START
         self._power_up()
 
     @property
@@ -157,6 +158,13 @@ class Debugger:
             engine.world.has_news or engine.on_the_wire or self.bench.unsent
         )
         return Reason.IS_IDLE in self._run.reasons and not (is_woken or self._run.has_more_to_come)
+
+    @property
+    def is_step_drawn_out(self) -> bool:
+        """It had better go on at the pace of the wall clock."""
+        points, time = (now - then for now, then in zip(self.place, self._started_at, strict=True))
+        is_busy = points > _BUSY_STEP.point and time > _BUSY_STEP.time
+        return self._stepping.reports_steps and (is_busy or time >= LONGEST_STEP_MICROS)
 
     def close(self) -> Result:
         """Ends the run where it is."""
@@ -227,7 +235,7 @@ class Debugger:
     def start(self, motion: Motion) -> None:
         """`advance` then carries it out."""
         self.stop, self._stepping = None, _Stepping(motion is not Motion.RUN)
-        pair = self._engine.pair
+        pair, self._started_at = self._engine.pair, self.place
         if pair.frame_count and motion is not Motion.RUN:
             top = pair.frames[pair.frame_count - 1]
             self._stepping.return_depth = top.depth - 1

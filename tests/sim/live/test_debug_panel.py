@@ -87,7 +87,8 @@ def test_names_take_the_colour_of_their_values_but_a_blocks_own_do_not(on_screen
 
 def test_utile_words_and_the_released_keys(on_screen):
     async def script(panel):
-        await panel.press("i", "i")
+        for _ in range(2):  # As quickly as a key repeats.
+            panel.pilot.app.action_move("IN")
         await panel.sees("stack 1 0 0 0")
         assert (styles_of(panel, "A0."), styles_of(panel, ".U0")) == ({LIT}, {LOW})
         await panel.press("s", "s")

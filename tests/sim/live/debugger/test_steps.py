@@ -1,5 +1,7 @@
 """Steps, call stacks and locals in each language."""
 
+from polyc.sim.live.debugger.debugger import Motion
+
 FACTORIAL = """global [total]
 to fact :n
   if :n < 2 [output 1]
@@ -27,6 +29,18 @@ def test_a_step_passes_over_the_condition_of_a_when_but_not_its_block(debugged):
     text = "global [n]\non-startup [\nwhen [n = 2] [\nprint n]\nsetn 1\nsetn 2\nsetn 3]"
     trail = debugged(text, "logo").trail("in", 6)
     assert trail == "on-startup:3 on-startup:5 on-startup:6 when:4 on-startup:6 on-startup:7"
+
+
+def test_a_step_that_polls_is_drawn_out_but_a_long_wait_is_not(debugged):
+    text = "global [n] to poll loop [mwait 20] end on-startup [\nwait 30000\npoll]"
+    session = debugged(text, "logo")
+    assert session.trail("over", 2) == "on-startup:2 on-startup:3"
+    debugger = session.debugger
+    assert (debugger.bench.now // 10**6, debugger.is_step_drawn_out) == (3000, False)
+    debugger.start(Motion.OVER)
+    while not debugger.is_step_drawn_out:
+        assert not debugger.advance()
+    assert debugger.bench.now < 3600 * 10**6
 
 
 def test_innobasic_shows_strings_arrays_floats_and_references(debugged):
