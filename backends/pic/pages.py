@@ -27,6 +27,7 @@ from polyc.support.source import Position
 _FIRST_PAGE_BIT = 3
 _ANY = frozenset(range(4))
 _WORDS_TO_LEAVE = 3
+_AIMING = "movwf", PCLATH
 _LEAVING = frozenset({"call", "goto", ENTER})
 
 
@@ -100,14 +101,17 @@ class _Placer:
         return frozenset(pages)
 
     def fill(self, index: int) -> int:
-        """Gives how many of the items leave room for a jump to the next stretch."""
+        """Gives how many of the items may come before a jump to the next stretch.
+
+        That jump needs room, and it changes PCLATH, which a computed jump may have set already.
+        """
         stretch, self.out = self.stretches[index], self.words[index]
         self.start, self.page = stretch.start, stretch.start // PAGE_WORDS
         self.now = frozenset({self.page})
         self.function, self.position = "", None
         self.starts[index].address, fitting = stretch.start, 0
-        goes_on = False
-        for code, item in self.parts[index]:
+        goes_on = is_aiming = False
+        for count, (code, item) in enumerate(self.parts[index], 1):
             self.function = code.name
             if isinstance(item, Label):
                 self.mark(item)
@@ -116,7 +120,9 @@ class _Placer:
                 self.position = item.position
                 self.add(item)
                 goes_on = not item.never_goes_on
-            fitting += len(self.out) + _WORDS_TO_LEAVE <= len(stretch)
+                is_aiming = goes_on and (is_aiming or (item.name, item.number) == _AIMING)
+            if len(self.out) + _WORDS_TO_LEAVE <= len(stretch) and not is_aiming:
+                fitting = count
         following = (at for at in range(index + 1, len(self.parts)) if self.parts[at])
         if goes_on and (at := next(following, None)):
             self.add(Instruction("goto", targets=(self.starts[at],)))

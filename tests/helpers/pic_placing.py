@@ -9,13 +9,18 @@ from polyc.backends import pic
 _PAGE_ENDS = (0x1800, 0x2000)
 
 
-@contextmanager
 def scattered(rng, words=600):
     """The code starts at most that many words before the end of a page, every other time."""
-    arrange, make_data = pic.arrange, pic.Data
     order = rng.sample(range(3), 3)
     cut = rng.choice((0, 0, rng.randint(0, 40)))
     start = rng.choice(_PAGE_ENDS) - rng.randint(0, words) if rng.random() < 0.5 else 0
+    return placed(start, order, cut)
+
+
+@contextmanager
+def placed(start, order=range(3), cut=0):
+    """Its data end at that word. The banks come in that order, the first short of `cut` bytes."""
+    arrange, make_data = pic.arrange, pic.Data
 
     def arrange_anyhow(*arguments):
         *others, memory = arguments

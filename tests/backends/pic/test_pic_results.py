@@ -3,13 +3,14 @@
 import pytest
 
 import polyc
-from polyc.backends.pic.instructions import PAGE_WORDS
+from polyc.backends.pic.instructions import PAGE_WORDS, PCL, PCLATH
 from polyc.ir import I8, I16, I32, Builder, Const, Op, global_variable
 from polyc.ir.evaluate import evaluate
 from polyc.support.pic_words import word_address
 from tests.fuzzing.agreement import WRITERS
 from tests.fuzzing.machine_code import compare_ir, compare_source
 from tests.helpers.ir_programs import printed_by_machine_code, program_of, run_ir
+from tests.helpers.pic_placing import placed
 from tests.helpers.programs import ROOT
 from tests.helpers.sweeps import how_many, sample
 
@@ -54,6 +55,47 @@ def test_calls_go_deeper_than_the_hardware_stack(module, b, depth):
     b.ret()
     result = run_ir(module, "chip", '5ms send "abc"\n1s end', False, target=PIC, code="machine")
     assert (result.console, result.fault) == (bytes(reversed(range(depth))), None)
+
+
+def summing_a_table(module, b):
+    """It reads constants, and returns by way of RAM. Both set PCLATH by hand."""
+    table = module.add_constant("table", bytes([3, 5, 9, 17]))
+    inner = Builder(module.add_function("sum", [I16], I8))
+    (count,) = inner.function.parameters
+    with inner.when(inner.op(Op.EQ, count, 0)):
+        inner.ret(0)
+    last = inner.op(Op.SUB, count, 1)
+    rest = inner.call("sum", [last], I8)
+    inner.ret(inner.op(Op.ADD, rest, inner.load(I8, inner.offset(table, last))))
+    b.op(Op.CONSOLE_PUT, b.call("sum", [Const(I16, 4)], I8))
+    b.ret()
+    return module
+
+
+def cuts_through(module, routines):
+    """Puts the end of a page on each word of the routines in turn, and a little beyond."""
+    with placed(0x1000):
+        image = image_of(module)
+    lead = word_address(image.code.start) - 0x1000
+    places = [at for at, word in enumerate(image.words) if word.function in routines]
+    for at in sorted({place + beyond for place in places for beyond in range(8)}):
+        with placed(3 * PAGE_WORDS - lead - at):
+            yield at
+
+
+@pytest.mark.parametrize("routine", ["$fetch", "$go_back"])
+def test_no_page_ends_while_pclath_is_set_by_hand(module, b, routine):
+    for at in cuts_through(summing_a_table(module, b), [routine]):
+        own = [word[:2] for word in image_of(module).words if word.function == routine]
+        aimed = own[own.index(("movwf", PCLATH)) : own.index(("movwf", PCL))]
+        assert "goto" not in dict(aimed), at
+
+
+@pytest.mark.sweep_only
+def test_the_end_of_a_page_may_fall_on_any_word(module, b):
+    routines = {word.function for word in image_of(summing_a_table(module, b)).words}
+    for at in cuts_through(module, routines):
+        assert printed_by_machine_code(module, PIC) == bytes([34]), at
 
 
 def test_constants_are_read_across_pages(module, b):
