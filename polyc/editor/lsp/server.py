@@ -36,7 +36,8 @@ _PATIENCE_SECONDS = 2
 """For how long a hover waits for a check, which finds the program's own names for its signals."""
 _STACK_BYTES = 64 << 20
 """The front ends recurse deeply, and some systems give a thread little room for that."""
-_GC_THRESHOLD = 50_000
+_GC_THRESHOLDS = 50_000, 1, 1
+"""Each check leaves cycles behind. Left to pile up, they take half a second to collect."""
 _WATCHED = ",".join(
     suffix[1:]
     for language in LANGUAGES.values()
@@ -235,8 +236,7 @@ def serve() -> NoReturn:
     logging.basicConfig(level=logging.ERROR, format="polyc lsp: %(message)s")
     threading.stack_size(_STACK_BYTES)
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # pygls would wait for one more line.
-    # Unlike a command, it lives long enough to need its memory back.
     gc.freeze()
-    gc.set_threshold(_GC_THRESHOLD)
+    gc.set_threshold(*_GC_THRESHOLDS)
     server.start_io(sys.stdin.buffer, protocol)
     os._exit(0)

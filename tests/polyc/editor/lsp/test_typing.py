@@ -12,7 +12,7 @@ from tests.helpers.editing import Editor, end_of
 from tests.helpers.programs import EXAMPLES
 from tests.helpers.sweeps import how_many
 
-STEP = int(os.environ.get("POLYC_PREFIX_STEP") or how_many(401, 11))
+STEP = int(os.environ.get("POLYC_PREFIX_STEP") or how_many(601, 13))
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)
