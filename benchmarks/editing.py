@@ -2,7 +2,6 @@
 
 import asyncio
 import time
-from collections.abc import Awaitable
 from itertools import count
 from pathlib import Path
 from statistics import median
@@ -37,15 +36,18 @@ class _Editor:
             lambda params: self._news.put_nowait(params)
         )
 
-    async def open(self, text: str) -> None:
+    async def open(self, text: str) -> float:
+        start = time.perf_counter()
         await self.client.start_io(str(POLYC), "lsp")
         await self.client.initialize_async(types.InitializeParams(types.ClientCapabilities()))
         item = types.TextDocumentItem(self.document.uri, "", 0, text)
         self.client.text_document_did_open(types.DidOpenTextDocumentParams(item))
         await self._news.get()
+        return _millis_since(start)
 
-    async def edit(self, *texts: str, has_error: bool) -> None:
-        """As an editor does, it asks for the colours too."""
+    async def edit(self, *texts: str, has_error: bool) -> float:
+        """Gives the milliseconds until the diagnostics. Like an editor, it asks for colours too."""
+        start = time.perf_counter()
         for text in texts:
             latest = types.VersionedTextDocumentIdentifier(next(self._versions), self.document.uri)
             change = types.TextDocumentContentChangeWholeDocument(text)
@@ -53,16 +55,19 @@ class _Editor:
                 types.DidChangeTextDocumentParams(latest, [change])
             )
         wanted = types.SemanticTokensParams(self.document)
-        await self.client.text_document_semantic_tokens_full_async(wanted)
+        colours = asyncio.create_task(self.client.text_document_semantic_tokens_full_async(wanted))
         while (news := await self._news.get()).version != latest.version:
             pass
+        millis = _millis_since(start)
+        await colours
         if has_error != any(each.severity == 1 for each in news.diagnostics):
             raise SystemExit(f"the diagnostics are not as expected: {news.diagnostics}")
+        return millis
 
 
 async def _measure(path: Path) -> dict[str, list[float]]:
     editor, text = _Editor(path), path.read_text()
-    rows = {"the first text, from the server's start": [await _timed(editor.open(text))]}
+    rows = {"the first text, from the server's start": [await editor.open(text)]}
     for edit in range(1, EDITS + 1):
         sound = "\n" * edit + text
         for title, texts, has_error in (
@@ -70,16 +75,12 @@ async def _measure(path: Path) -> dict[str, list[float]]:
             ("an edit that mends it", [sound], False),
             ("a burst of 20 edits", [" " * more + sound for more in range(1, 21)], False),
         ):
-            rows.setdefault(title, []).append(
-                await _timed(editor.edit(*texts, has_error=has_error))
-            )
+            rows.setdefault(title, []).append(await editor.edit(*texts, has_error=has_error))
     await editor.client.shutdown_async(None)
     editor.client.exit(None)
     await editor.client.stop()  # type: ignore[no-untyped-call]
     return rows
 
 
-async def _timed(work: Awaitable[None]) -> float:
-    start = time.perf_counter()
-    await work
+def _millis_since(start: float) -> float:
     return (time.perf_counter() - start) * 1000

@@ -34,6 +34,8 @@ _GRACE_SECONDS = 0.04
 """If the optimiser takes longer, what the front end has found is sent ahead."""
 _PATIENCE_SECONDS = 2
 """For how long a hover waits for a check, which finds the program's own names for its signals."""
+_DEFERENCE_SECONDS = 0.15
+"""For how long the colours wait for a check, which they would slow down."""
 _STACK_BYTES = 64 << 20
 """The front ends recurse deeply, and some systems give a thread little room for that."""
 _GC_THRESHOLDS = 50_000, 1, 1
@@ -76,6 +78,10 @@ class Server(LanguageServer):
         """About the texts as they are now. A question that is cancelled in time costs nothing."""
         loop = asyncio.get_running_loop()
         return loop.run_in_executor(self._answering, work, self.now, *arguments)
+
+    async def let_the_check_end(self, most_seconds: float) -> None:
+        if self.checker:
+            await asyncio.wait([self.checker], timeout=most_seconds)
 
     async def _check_the_latest(self) -> None:
         """One check runs at a time, and of the edits that came meanwhile only the last gets one."""
@@ -215,8 +221,7 @@ async def _completion(params: types.CompletionParams) -> types.CompletionList:
 @server.feature(types.TEXT_DOCUMENT_HOVER)
 async def _hover(params: types.HoverParams) -> types.Hover | None:
     workspace = server.now
-    if server.checker:
-        await asyncio.wait([server.checker], timeout=_PATIENCE_SECONDS)
+    await server.let_the_check_end(_PATIENCE_SECONDS)
     markup, *_ = server.supports("text_document.hover.content_format") or [
         types.MarkupKind.PlainText
     ]
@@ -226,7 +231,11 @@ async def _hover(params: types.HoverParams) -> types.Hover | None:
 
 @server.feature(types.TEXT_DOCUMENT_SEMANTIC_TOKENS_FULL, colours.LEGEND)
 async def _semantic_tokens(params: types.SemanticTokensParams) -> types.SemanticTokens:
-    return await server.answer(colours.semantic_tokens, params.text_document.uri)
+    workspace = server.now
+    await server.let_the_check_end(_DEFERENCE_SECONDS)
+    return await server.answer(
+        lambda _: colours.semantic_tokens(workspace, params.text_document.uri)
+    )
 
 
 def serve() -> NoReturn:
