@@ -21,7 +21,7 @@ class LimitError(CompileError):
     """No more mistakes are looked for after this one."""
 
 
-@dataclass(slots=True)
+@dataclass(eq=False, slots=True, repr=False)
 class Allowance:
     limit: float
     unit: str

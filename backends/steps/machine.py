@@ -29,7 +29,7 @@ class Cell(NamedTuple):
         return self.symbol == other.symbol and -self.size < self.offset - other.offset < other.size
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False, slots=True, repr=False)
 class Temporary:
     """Storage for one SSA value."""
 
@@ -53,7 +53,7 @@ Place = View | Cell
 Argument = Place | int | Address
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False, slots=True, repr=False)
 class Step:
     """One operation, with its operands in the order of the bytecode's opcode table.
 
@@ -91,7 +91,7 @@ class Copy(NamedTuple):
     source: Argument
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False, slots=True, repr=False)
 class Node:
     """A basic block. Its last step names all its successors; a test's second is for false."""
 

@@ -19,7 +19,7 @@ Meaning: TypeAlias = Expression | Timing | Array | None
 """What an expression stands for. None is the result of a void function block."""
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Typed:
     source: syntax.Expression
     kind: Kind

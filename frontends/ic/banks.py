@@ -24,7 +24,7 @@ _WIDTH = 8
 _LONGEST_DELAY = 255
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Bank:
     registers: list[Register]
     """From bit 0 up. Their ports match in role and in clock."""

@@ -19,7 +19,7 @@ from polyc.frontends.ic.wiring import Wiring
 from polyc.support.source import Position
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Site:
     """One call. The arguments that the functions below get may be used more than once."""
 
@@ -186,7 +186,7 @@ def _clock(kind: Kind, shortest_delay: int = 0) -> Callable[..., Timing]:
     return make
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Builtin:
     result: Kind
     signature: str

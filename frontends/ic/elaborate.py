@@ -55,7 +55,7 @@ _LONGEST_CHAIN = 64
 """A longer run of operators is cut into gates, so that no later walk of it goes deep."""
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class EmbeddedCode:
     """The C of one file."""
 

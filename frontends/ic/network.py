@@ -36,7 +36,7 @@ class Constant(NamedTuple):
 LO, HI = Constant(Kind.BIT, 0), Constant(Kind.BIT, 1)
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class CValue:
     """One use of a C function, macro or variable in an expression."""
 
@@ -185,7 +185,7 @@ class Timing(NamedTuple):
     delay: Expression = Constant(Kind.INT, 1)
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Output:
     signal: Signal
     value: Expression
@@ -199,7 +199,7 @@ CONSOLE_LINES = "TX0.1"
 """As an Input, this changes with every line. The program sees the CHANGE of it."""
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Network:
     nodes: list[Node] = field(default_factory=list)
     """In the order of the source."""

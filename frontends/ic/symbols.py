@@ -58,7 +58,7 @@ class Storage(Enum):
     ARGUMENT = auto()
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Variable:
     name: str
     node: Gate | ClockName
@@ -105,7 +105,7 @@ class Variable:
             self.node.value = wiring.add(Cell(self.kind, self.name, self.node.position))
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Array:
     kind: Kind
     members: list[Variable]
@@ -116,7 +116,7 @@ class Array:
 Symbol: TypeAlias = Variable | Array | syntax.BlockDefinition | syntax.CName
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Scope:
     symbols: dict[str, Symbol] = field(default_factory=dict)
     externs: set[str] = field(default_factory=set)

@@ -15,7 +15,8 @@ from polyc.ir.module import Block, Function, Instruction, Module
 from polyc.ir.ops import Op
 from polyc.ir.values import VOID, Address, Const, Parameter, Value
 
-_LARGEST_TO_SPECIALISE = 200
+_LARGEST_TO_SPECIALISE, _LARGEST_WITHOUT = 200, 20
+"""With a number among the arguments, and without. An address decides few branches."""
 _LARGEST_CALLER = 1000
 _ALWAYS_ROOM_FOR = 12
 _FREE = frozenset({Op.RETURN, Op.JUMP, Op.TRUNC, Op.PHI})
@@ -110,7 +111,8 @@ class _TinyInliner:
 
     def tiny_version(self, callee: Function, constants: list[Value | None]) -> Function | None:
         version = callee
-        if self.size_of(callee) > _LARGEST_TO_SPECIALISE:
+        has_number = any(isinstance(each, Const) for each in constants)
+        if self.size_of(callee) > (_LARGEST_TO_SPECIALISE if has_number else _LARGEST_WITHOUT):
             return None
         if any(constants):
             parameters = [Parameter(each.type) for each in callee.parameters]
