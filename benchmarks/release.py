@@ -13,7 +13,7 @@ from benchmarks.shapes import belt
 from benchmarks.tables import print_table
 
 RELEASE = "5636aca"
-_TURNS = 3
+_TURNS, _TURNS_OF_A_BUILD = 3, 15
 _CHANGES = 100_000
 _MIXER = "QX0.0 = IX0.0 & ~IX0.1; QX0.1 = SR(IX0.0, IX0.1); QB1 = IB1 + 1;"
 
@@ -54,7 +54,8 @@ def release(folder: Path, *wide_programs: str) -> None:
         jobs[f"sim {path.name} --for 1s"] = ["sim", path, "--for", "1s"]
     rows = []
     for title, job in jobs.items():
-        turns = [[cost_of([*side, *job], 1) for side in sides] for _ in range(_TURNS)]
+        count = _TURNS_OF_A_BUILD if job[0] == "build" else _TURNS
+        turns = [[cost_of([*side, *job], 1) for side in sides] for _ in range(count)]
         then, now = (min(costs) for costs in zip(*turns, strict=True))
         ratio = now.seconds / then.seconds
         rows.append((title, then.seconds, now.seconds, ratio, then.megabytes, now.megabytes))

@@ -38,9 +38,15 @@ class Onlooker(ABC):
 class Forgetter(Onlooker):
     """Keeps a run from growing, when nobody will ask for its history."""
 
+    def __init__(self, *, keeps_outputs: bool = False) -> None:
+        self._keeps_outputs = keeps_outputs
+
     def __call__(self, bench: Bench) -> None:
-        bench.console.clear()
-        for log in (bench.result.input_log, bench.result.output_log):
+        logs = [bench.result.input_log]
+        if not self._keeps_outputs:
+            logs.append(bench.result.output_log)
+            bench.console.clear()
+        for log in logs:
             if len(log) > 2 * _KEPT_CHANGES:
                 log.forget(len(log) - _KEPT_CHANGES)
 

@@ -158,8 +158,8 @@ def sim(
                 observers.append(commentary)
                 stack.callback(commentary.finish)
                 console.make_way = commentary.make_way if sys.stdout.isatty() else None
-            if is_paced and not (scenario or trace or pictures.are_wanted):
-                observers.append(Forgetter())
+            if not pictures.are_wanted:
+                observers.append(Forgetter(keeps_outputs=bool(scenario or trace or not is_paced)))
             try:
                 result = simulate(
                     program,
