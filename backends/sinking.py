@@ -9,16 +9,16 @@ from functools import reduce
 
 from polyc.ir import VOID, Block, Const, Function, Instruction, Op, Value
 from polyc.ir.counters import stepped
-from polyc.ir.flow import Dominators, remove_unreachable
+from polyc.ir.flow import Dominators
 from polyc.ir.ops import EXTENSIONS
 
 
-def sink_computations(function: Function) -> None:
+def sink_computations(function: Function) -> Dominators:
+    """Gives the tree of the function as it leaves it."""
     _share_edges(function)
-    movable = {i: b for b in function.blocks for i in b.instructions if _may_sink(i)}
-    if not movable:
-        return
     tree = Dominators(function)
+    function.blocks = tree.order[:]
+    movable = {i: b for b in function.blocks for i in b.instructions if _may_sink(i)}
     loops_of = tree.enclosing_loops()
     uses: dict[Value, list[tuple[Instruction, Block]]] = defaultdict(list)
     for block in function.blocks:
@@ -38,6 +38,7 @@ def sink_computations(function: Function) -> None:
             block.instructions.remove(each)
             code = target.instructions
             code.insert(next((n for n, other in enumerate(code) if other in users), -1), each)
+    return tree
 
 
 def _may_sink(each: Instruction) -> bool:
@@ -66,4 +67,3 @@ def _share_edges(function: Function) -> None:
                         each[shared] = each.pop(source)
         for phi, each in zip(phis, inputs, strict=True):
             phi.blocks, phi.operands = list(each), list(each.values())
-    remove_unreachable(function)

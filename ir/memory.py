@@ -80,23 +80,23 @@ def volatile_symbols(instructions: Iterable[Instruction]) -> set[str]:
 
 def _private_cells(code: Iterable[Instruction], sizes: dict[str, int], is_local: bool) -> Cells:
     typed: dict[tuple[Value, Type], None] = {}
-    exposed: set[Value] = set()
+    exposed: list[Value] = []
     for each in code if sizes else ():
         if each.op is Op.LOAD:
             typed[each.operands[0], each.type] = None
         elif each.op is Op.STORE:
             target, value = each.operands
             typed[target, value.type] = None
-            exposed.add(value)
+            exposed.append(value)
         else:
-            exposed.update(each.operands)
+            exposed += each.operands
     found: dict[str, dict[int, Type]] = {symbol: {} for symbol in sizes}
     for at, type in typed:
         if isinstance(at, Address) and at.is_local == is_local:
             cells = found.get(at.symbol)
             if cells is not None and cells.setdefault(at.offset, type) is not type:
                 del found[at.symbol]
-    for at in exposed:
+    for at in set(exposed):
         if isinstance(at, Address) and at.is_local == is_local:
             found.pop(at.symbol, None)
     return {

@@ -43,4 +43,7 @@ def _count_tokens(scanner: Scanner) -> None:
 @cache
 def _compiled(rules: type, flags: int) -> Scanner:
     restore_docstrings(rules)
-    return lex.lex(object=rules(), reflags=flags, errorlog=lex.NullLogger())
+    # To optimise with no table module is only to leave out PLY's slow checks of the rules.
+    return lex.lex(
+        object=rules(), reflags=flags, optimize=True, lextab="", errorlog=lex.NullLogger()
+    )

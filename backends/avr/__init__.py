@@ -21,7 +21,6 @@ from polyc.backends.loops import tune_loops
 from polyc.backends.sinking import sink_computations
 from polyc.ir import Function, Module
 from polyc.ir.calls import CallGraph
-from polyc.ir.flow import Dominators
 from polyc.ir.memory import scalar_globals
 from polyc.ir.passes.reloads import reuse_loads
 from polyc.support.memory_map import MemoryMap
@@ -43,10 +42,8 @@ def compile_machine_code(module: Module, memory: MemoryMap, wiring: Wiring) -> A
     for function in module.functions.values():
         lower_control(function, _FEWEST_FOR_TABLE)
     reuse_loads(module, of_variables=True)
-    for function in module.functions.values():
-        sink_computations(function)
+    trees = {name: sink_computations(function) for name, function in module.functions.items()}
     calls = CallGraph(module)
-    trees = {name: Dominators(function) for name, function in module.functions.items()}
     accesses, hot = classify_accesses(module, trees, _LEEWAY), hot_blocks(module, calls, trees)
     for name, function in module.functions.items():
         tune_loops(function, trees[name], accesses, hot)

@@ -41,7 +41,6 @@ from polyc.ir import (
     Space,
     Value,
 )
-from polyc.ir.flow import Dominators
 from polyc.ir.ops import COMMUTATIVE, EXTENSIONS, Shape
 from polyc.ir.passes.constants import negated_bit, operands_of
 from polyc.support.source import Position
@@ -70,8 +69,8 @@ def select_routine(
     for_machine_code: bool,
 ) -> Routine:
     lower_control(function)
-    sink_computations(function)
-    return _Selector(function, module, scalars, is_recursive, for_machine_code).run()
+    loops = sink_computations(function).enclosing_loops()
+    return _Selector(function, module, scalars, is_recursive, for_machine_code).run(loops)
 
 
 def _is_known(value: Value) -> bool:
@@ -121,8 +120,7 @@ class _Selector:
             self.local_offsets[name] = self.frame_size
             self.frame_size += size
 
-    def run(self) -> Routine:
-        loops = Dominators(self.function).enclosing_loops()
+    def run(self, loops: dict[Block, frozenset[Block]]) -> Routine:
         self.nodes = {block: Node(loops[block]) for block in self.function.blocks}
         copy_steps = {block: self.select_copies(block) for block in self.function.blocks}
         for block in reversed(self.function.blocks):
