@@ -13,7 +13,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 from typing import NamedTuple
 
 import polyc
@@ -158,10 +158,15 @@ def shapes(folder: Path) -> None:
 
     def seconds(name: str, size: int) -> float:
         (folder / name).write_text(SHAPES[name](size))
-        return min(_seconds(partial(_build, folder / name)) for _ in range(3))
+        gc.collect()  # Or one build would pay for the garbage of those before it.
+        return _seconds(partial(_build, folder / name))
+
+    def in_turns(name: str) -> list[float]:
+        turns = [(seconds(name, 50), seconds(name, 500)) for _ in range(5)]
+        return [*map(median, zip(*turns, strict=True))]
 
     gc.set_threshold(*GC_THRESHOLDS)
-    times = {name: (seconds(name, 50), seconds(name, 500)) for name in SHAPES}
+    times = {name: in_turns(name) for name in SHAPES}
     rows = [(name, small, large, large / small) for name, (small, large) in times.items()]
     print_table("Ten times the source, in seconds", ("shape", "50", "500", "ratio"), rows)
 

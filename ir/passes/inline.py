@@ -5,6 +5,7 @@ arguments are put in. A caller grows only to a limit, since the work on a functi
 all, grows faster than its size.
 """
 
+from collections import Counter
 from collections.abc import Callable
 from functools import cache
 
@@ -17,6 +18,7 @@ from polyc.ir.values import VOID, Address, Const, Parameter, Value
 
 _LARGEST_TO_SPECIALISE, _LARGEST_WITHOUT = 200, 20
 """With a number among the arguments, and without. An address decides few branches."""
+_MOST_FAILURES = 32
 _LARGEST_CALLER = 1000
 _ALWAYS_ROOM_FOR = 12
 _FREE = frozenset({Op.RETURN, Op.JUMP, Op.TRUNC, Op.PHI})
@@ -98,6 +100,8 @@ class _TinyInliner:
         self.size_of = cache(_size)
         """A callee is finished before its callers are looked at."""
         self.tiny_versions: dict[tuple[object, ...], Function | None] = {}
+        self.failures: Counter[Function] = Counter()
+        """In a row. A callee that so many arguments leave large is not tried with others."""
 
     def body_for(self, call: Instruction) -> Function | None:
         callee = self.module.functions[call.detail]
@@ -105,9 +109,10 @@ class _TinyInliner:
             return None
         constants = [each if _is_constant(each) else None for each in call.operands]
         key = (callee.name, *constants)
-        if key not in self.tiny_versions:
-            self.tiny_versions[key] = self.tiny_version(callee, constants)
-        return self.tiny_versions[key]
+        if key not in self.tiny_versions and self.failures[callee] < _MOST_FAILURES:
+            version = self.tiny_versions[key] = self.tiny_version(callee, constants)
+            self.failures[callee] = 0 if version else self.failures[callee] + 1
+        return self.tiny_versions.get(key)
 
     def tiny_version(self, callee: Function, constants: list[Value | None]) -> Function | None:
         version = callee
