@@ -38,8 +38,6 @@ _DEFERENCE_SECONDS = 0.15
 """For how long the colours wait for a check, which they would slow down."""
 _STACK_BYTES = 64 << 20
 """The front ends recurse deeply, and some systems give a thread little room for that."""
-_GC_THRESHOLDS = 50_000, 1, 1
-"""Each check leaves cycles behind. Left to pile up, they take half a second to collect."""
 _WATCHED = ",".join(
     suffix[1:]
     for language in LANGUAGES.values()
@@ -90,6 +88,8 @@ class Server(LanguageServer):
             await asyncio.sleep(_QUIET_SECONDS)
             if workspace is self.now:
                 await self._check(checked := workspace)
+                # Each check leaves cycles. Piled up, they would hold a later one up for long.
+                self._checking.submit(gc.collect)
 
     async def _check(self, workspace: Workspace) -> None:
         def is_wanted() -> bool:
@@ -246,6 +246,5 @@ def serve() -> NoReturn:
     threading.stack_size(_STACK_BYTES)
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # pygls would wait for one more line.
     gc.freeze()
-    gc.set_threshold(*_GC_THRESHOLDS)
     server.start_io(sys.stdin.buffer, protocol)
     os._exit(0)
